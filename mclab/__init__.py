@@ -7,19 +7,28 @@ True
 """
 
 import importlib
-from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 from mclab.estimate import Estimate, ReliabilityWarning
 
+if TYPE_CHECKING:
+    from mclab.replication import replicate
+
 __version__ = "0.1.0"
-__all__ = ["Estimate", "ReliabilityWarning"]
+__all__ = ["Estimate", "ReliabilityWarning", "replicate"]
 
 
-def __getattr__(name: str) -> ModuleType:
+def __getattr__(name: str) -> Any:
     # Subpackages load on first use, so that `import mclab` does not wait for matplotlib.
+    if name == "replicate":
+        return importlib.import_module("mclab.replication").replicate
     try:
         return importlib.import_module(f"mclab.{name}")
     except ModuleNotFoundError as error:
         if error.name != f"mclab.{name}":
             raise
         raise AttributeError(f"module 'mclab' has no attribute {name!r}") from None
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
