@@ -1,0 +1,9 @@
+"""Bayesian fitting: a model written as for `curve_fit`, SciPy priors, and draws of the posterior.
+
+`fit` finds its own start, runs `mcmc.sample`, checks the chains and returns a `Fit`.
+"""
+
+from mclab.bayes.fitting import fit
+from mclab.bayes.result import Fit
+
+__all__ = ["Fit", "fit"]

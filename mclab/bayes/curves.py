@@ -1,0 +1,136 @@
+"""Calling a model that was written for `curve_fit`, for many sets of parameters.
+
+Most such models also work when each parameter is a column, which is far quicker than a loop. Some
+then fail, and some give wrong numbers in silence. So the quick way is checked against the loop, at
+first and again from time to time, and is given up at the first difference.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from mclab._functions import _real_array
+from mclab._inputs import Floats
+
+CHECK_EVERY = 16  # calls
+
+
+class Model:
+    """A function model(x, a, b, ...), of which the parameters in `names` are free.
+
+    Attributes
+    ----------
+    names
+        The parameters that have priors, in the model's order.
+    broadcasts
+        Whether columns of parameters have worked so far.
+    failure
+        The last error that was taken to mean "the model has no value here".
+    """
+
+    def __init__(self, function: Callable[..., Any], free: Iterable[str]) -> None:
+        self.function = function
+        self._places, self._keywords, self.names = _arguments(function, list(free))
+        self.broadcasts = True
+        self.failure: Exception | None = None
+        self._calls = 0
+
+    def __call__(self, x: Floats, n: int, parameters: Floats) -> Floats:
+        """Return the n values of the curve for each row of `parameters`; NaN where it has none."""
+        with np.errstate(all="ignore"):
+            if self.broadcasts and len(parameters) > 1:
+                if (curves := self._together(x, n, parameters)) is not None:
+                    return curves
+                self.broadcasts = False
+            return self._one_by_one(x, n, parameters)
+
+    def _together(self, x: Floats, n: int, parameters: Floats) -> Floats | None:
+        try:
+            curves = _real_array(self._call(x, parameters.T[:, :, None].copy()), "model")
+            if curves.shape != (len(parameters), n):
+                curves = np.broadcast_to(curves, (len(parameters), n))
+        except Exception:  # If the fault is the model's own, the loop will raise it again.
+            return None
+        self._calls += 1
+        if self._calls > 8 and self._calls % CHECK_EVERY:
+            return curves
+        rows = np.arange(self._calls, self._calls + 8) if self._calls <= 8 else self._calls // 7
+        rows = np.atleast_1d(rows) % len(parameters)
+        curves, slow = curves.copy(), self._one_by_one(x, n, parameters[rows])
+        usable = np.isfinite(slow).all(axis=1)
+        if (usable != np.isfinite(curves[rows]).all(axis=1)).any():
+            return None
+        gaps = np.abs(curves[rows] - slow).max(axis=1)
+        return curves if (gaps <= 1e-11 * np.abs(slow).max(axis=1))[usable].all() else None
+
+    def _one_by_one(self, x: Floats, n: int, parameters: Floats) -> Floats:
+        curves = np.empty((len(parameters), n))
+        for i, row in enumerate(parameters):
+            try:
+                result = self._call(x, row)
+            except (ArithmeticError, ValueError) as error:  # as from math.exp(1e3), math.log(-1)
+                curves[i], self.failure = np.nan, error
+                continue
+            except (TypeError, IndexError) as error:
+                error.add_note(
+                    f"The model is given all of x at once, in shape {x.shape}, and one number for "
+                    "each parameter. Write np.exp(x) for math.exp(x)."
+                )
+                raise
+            curve = _real_array(result, "model")
+            if curve.shape not in ((n,), (1, n), (1,), ()):
+                raise ValueError(
+                    f"model must return one value for each point, shape ({n},), but for x of "
+                    f"shape {x.shape} it returned {curve.shape}"
+                )
+            curves[i] = curve
+        return curves
+
+    def _call(self, x: Floats, values: Floats) -> Any:
+        # x is copied because a model may well begin with `x -= x0`.
+        return self.function(
+            x.copy(),
+            *[default if j is None else values[j] for j, default in self._places],
+            **{name: values[j] for name, j in self._keywords.items()},
+        )
+
+
+def _arguments(
+    function: Callable[..., Any], free: list[str]
+) -> tuple[list[tuple[int | None, Any]], dict[str, int], tuple[str, ...]]:
+    """Match priors to parameters: return the positional arguments, the keywords, and the names."""
+    if not callable(function):
+        raise TypeError(f"model must be a function model(x, a, b, ...), not {function!r}")
+    try:
+        first, *rest = inspect.signature(function).parameters.values()
+    except ValueError:
+        raise TypeError(
+            "model must be a function whose arguments are x and then the parameters by name, "
+            "such as lambda x, a, b: a * x + b"
+        ) from None
+    named = {p.name: p for p in rest if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
+    if "scatter" in named:
+        raise ValueError("'scatter' is the name of the unknown noise: rename the model's parameter")
+    starred = any(p.kind == p.VAR_POSITIONAL for p in (first, *rest))
+    extra = [name for name in free if name not in named]
+    missing = [name for name, p in named.items() if p.default is p.empty and name not in free]
+    if missing or (extra and not starred):
+        faults = [f"there is no prior for {_listed(missing)}"] * bool(missing)
+        faults += [f"the model has no parameter {_listed(extra)}"] * bool(extra and not starred)
+        raise ValueError(
+            f"priors do not match the model: {', and '.join(faults)}. After {first.name}, which "
+            f"takes the data, its parameters are: {_listed(named) or 'none'}."
+        )
+    names = (*(name for name in named if name in free), *extra)
+    if not names:
+        raise ValueError("priors is empty: give a prior for at least one parameter of the model")
+    index = {name: j for j, name in enumerate(names)}
+    places = [(index.get(n), p.default) for n, p in named.items() if p.kind != p.KEYWORD_ONLY]
+    keywords = {n: index[n] for n, p in named.items() if p.kind == p.KEYWORD_ONLY and n in index}
+    return places + [(index[name], None) for name in extra], keywords, names
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(map(repr, names))

@@ -1,0 +1,135 @@
+"""The data, the model and the priors, checked and put together as one log density."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mclab._inputs import Floats, finite_array, one_of
+from mclab.bayes.curves import Model
+from mclab.bayes.noise import Noise
+from mclab.bayes.priors import Prior
+
+AT_ONCE = 2**16  # values of the model, so that memory does not grow with the number of rows
+
+
+class Posterior:
+    """ln(prior x likelihood) in the priors' coordinates z, which has a column for each name."""
+
+    def __init__(
+        self,
+        model: Callable[..., Any],
+        x: ArrayLike,
+        y: ArrayLike,
+        sigma: ArrayLike | None,
+        priors: Mapping[str, Any] | None,
+        likelihood: str,
+    ) -> None:
+        self.x, self.y = _data(x, y)
+        errors = None if sigma is None else known_errors(sigma, len(self.y))
+        if not isinstance(priors, Mapping):
+            raise TypeError(
+                "priors must be a dict with a SciPy distribution for each parameter, such as "
+                f"{{'slope': stats.norm(0, 10)}}, not {priors!r}"
+            )
+        student = one_of("likelihood", likelihood, ("gaussian", "student")) == "student"
+        self.noise = Noise(errors, errors is None or "scatter" in priors, student)
+        self.model = Model(model, (name for name in priors if name != "scatter"))
+        self.distributions = {name: priors[name] for name in self.model.names}
+        if self.noise.scattered:
+            given = "scatter" in priors
+            self.distributions["scatter"] = priors["scatter"] if given else self._scatter_prior()
+        self.names = tuple(self.distributions)
+        self.priors = [
+            Prior(name, distribution, logarithmic=name == "scatter")
+            for name, distribution in self.distributions.items()
+        ]
+        if self.noise.scattered and self.priors[-1].floor < 0:
+            raise ValueError(
+                "the prior of 'scatter' must allow no negative values: use stats.halfnorm(0, "
+                "scale), stats.uniform(0, width) or stats.loguniform(low, high)"
+            )
+        self.low, self.high, self.centre, self.width = np.transpose(
+            [(prior.low, prior.high, prior.centre, prior.width) for prior in self.priors]
+        )
+
+    def __call__(self, z: Floats) -> Floats:
+        """Return ln p for each row of z: -inf where the prior is 0, NaN where the model fails."""
+        if len(z) > (size := max(AT_ONCE // len(self.y), 1)):
+            return np.concatenate([self(z[i : i + size]) for i in range(0, len(z), size)])
+        inside = ((z > self.low) & (z < self.high)).all(axis=1)
+        if not inside.all():  # The model is never asked about values that the priors rule out.
+            log_p = np.full(len(z), -np.inf)
+            if inside.any():
+                log_p[inside] = self(z[inside])
+            return log_p
+        parameters = self.parameters(z)
+        log_p = self.noise.log_likelihood(self.y - self.curves(parameters), parameters)
+        for prior, column in zip(self.priors, z.T, strict=True):
+            log_p += prior.log_density(column)
+        log_p[log_p == np.inf] = -np.inf  # a density's pole, which only rounding can reach
+        return log_p
+
+    def parameters(self, z: Floats) -> Floats:
+        """Return the parameters at z, whose last axis runs over the names."""
+        values = z.copy()
+        for j, prior in enumerate(self.priors):
+            if prior.logarithmic:
+                values[..., j] = prior.value(z[..., j])
+        return values
+
+    def curves(self, parameters: Floats) -> Floats:
+        """Return the model at the data's x, for each row of parameters."""
+        return self.model(self.x, len(self.y), parameters[:, : len(self.model.names)])
+
+    def describe(self, z: Floats) -> str:
+        """Return one point as text for a message."""
+        pairs = zip(self.names, self.parameters(z), strict=True)
+        return ", ".join(f"{name} = {value:.4g}" for name, value in pairs)
+
+    def _scatter_prior(self) -> Any:
+        from scipy import stats
+
+        if len(self.y) <= len(self.model.names):
+            raise ValueError(
+                f"{len(self.y)} points cannot give both {len(self.model.names)} parameters and "
+                "the scatter: give sigma, a prior for 'scatter', or more points"
+            )
+        spread = np.ptp(self.y) or abs(self.y[0]) or 1.0
+        return stats.loguniform(1e-10 * spread, 100 * spread)
+
+
+def known_errors(sigma: ArrayLike, n: int) -> Floats:
+    """Return `sigma` as one positive error for each of n points."""
+    if isinstance(sigma, Mapping):
+        raise TypeError("sigma is a dict: if it holds the priors, pass it as priors={...}")
+    errors = finite_array("sigma", sigma)
+    if errors.shape not in ((n,), (1,)):
+        raise ValueError(
+            f"sigma must be one number, or have the same length as y, {n}, but its shape is "
+            f"{errors.shape}" + "; a covariance matrix is not supported" * (errors.ndim == 2)
+        )
+    if (bad := np.flatnonzero(errors <= 0)).size:
+        where = f"sigma[{bad[0]}]" if np.ndim(sigma) else "it"
+        raise ValueError(
+            f"sigma must be positive, but {where} is {errors[bad[0]]:g}. If the errors are "
+            "unknown, leave sigma out."
+        )
+    return np.broadcast_to(errors, n).copy()
+
+
+def _data(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    try:
+        x, y = finite_array("x", x).copy(), finite_array("y", y).copy()
+    except ValueError as error:
+        if str(error).endswith("nan"):
+            raise ValueError(f"{error}. NaN marks a missing value: drop that row.") from None
+        raise
+    if y.ndim != 1 or not y.size:
+        raise ValueError(f"y must be one row of measurements, of shape (n,), not {y.shape}")
+    if len(y) not in (x.shape[0], x.shape[-1]):
+        raise ValueError(
+            f"x and y must have the same length, but x has the shape {x.shape} and y {y.shape}"
+        )
+    return x, y
