@@ -5,8 +5,9 @@ import functools
 import traceback
 import uuid
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,20 +27,43 @@ class Outcome(NamedTuple):
 
 
 class Failure:
-    """An exception, which keeps its traceback as a note when it is sent between processes."""
+    """An exception, which keeps the `frames` of its traceback when it leaves a worker."""
 
-    def __init__(self, error: BaseException, frames: list[Any] | None = None) -> None:
-        self.error = error
-        if frames:  # Formatted on arrival, since only the notebook knows the text of its cells.
-            error.add_note("In the worker:\n" + "".join(traceback.format_list(frames)).rstrip())
+    def __init__(self, error: Exception, frames: Sequence[tuple[str, int, str]] = ()) -> None:
+        self.error, self.frames = error, frames
+
+    def with_worker_lines(self, experiment: object) -> Exception:
+        """Return the exception, with a note of the lines that led to it in the worker."""
+        # A notebook's function travels without its text, and maybe without its file's name.
+        known = getattr(experiment, "__globals__", {}) | {"": experiment}
+        codes = [f.__code__ for f in known.values() if isinstance(f, FunctionType)]
+        files = {code.co_name: code.co_filename for code in codes}
+        lines = traceback.format_list(
+            [
+                (files.get(name, file) if file.startswith("<") else file, line, name, None)
+                for file, line, name in self.frames
+            ]
+        )
+        if lines:
+            self.error.add_note("In the worker:\n" + "".join(lines).rstrip())
+        return self.error
 
     def __reduce__(self) -> tuple[Any, ...]:
         stack = traceback.extract_tb(self.error.__traceback__)[1:]
-        frames = [(frame.filename, frame.lineno, frame.name, frame.line or None) for frame in stack]
+        frames = [(frame.filename, frame.lineno, frame.name) for frame in stack]
         with suppress(Exception):  # Not every exception can be rebuilt from its arguments.
             if str(twin := copy.deepcopy(self.error)) == str(self.error):
                 return Failure, (twin, frames)
         return Failure, (RuntimeError(f"{type(self.error).__name__}: {self.error}"), frames)
+
+
+def check_experiment(experiment: object) -> None:
+    """Refuse what cannot be called, such as the result of an experiment."""
+    if not callable(experiment):
+        raise TypeError(
+            f"experiment must be a function of rng, not {type(experiment).__name__}: "
+            "pass the function itself, without calling it"
+        )
 
 
 def repeat_once(

@@ -1,9 +1,10 @@
 """Many repeats of one experiment, each on a stream of its own, on any number of cores."""
 
+import pickle
 import re
 from collections import defaultdict
-from collections.abc import Callable, Generator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TypeVar
 
 import joblib
@@ -11,7 +12,7 @@ import numpy as np
 
 from mclab._inputs import Seed, count, number, random_source, refuse_if_huge
 from mclab._progress import chunks
-from mclab._repeat_once import THIS_PROCESS, Failure, repeat_once
+from mclab._repeat_once import THIS_PROCESS, Failure, Outcome, check_experiment, repeat_once
 from mclab.estimate import warn_unreliable
 
 Result = TypeVar("Result")
@@ -47,33 +48,22 @@ def replicate(
     >>> throws == [stream.integers(1, 7) for stream in np.random.default_rng(1).spawn(5)]
     True
     """
-    if not callable(experiment):
-        raise TypeError(
-            f"experiment must be a function of rng, not {type(experiment).__name__}: "
-            "pass the function itself, without calling it"
-        )
+    check_experiment(experiment)
     n, source = count("n", n), random_source(rng)
     refuse_if_huge(f"{n:,} repeats", n, bytes_each=32)
-    # By default joblib would hand large arrays to the workers as read-only files.
-    parallel = joblib.Parallel(_workers(n_jobs, n), return_as="generator", max_nbytes=None)
-    task, first_child = joblib.delayed(repeat_once), _children(source)
-    outcomes = parallel(task(experiment, source.spawn(1)[0], THIS_PROCESS) for _ in range(n))
-
-    results, drew = [], False
+    first_child, results, drew = _children(source), [], False
     warned: dict[str, dict[int, str]] = defaultdict(dict)  # kind of warning -> repeat -> message
-    try:
+    with _running(experiment, n, source, _workers(n_jobs, n)) as (outcomes, unpack):
         for i, _ in enumerate(chunks(n, unit="repeats")):
             outcome = next(outcomes)
             if isinstance(outcome, Failure):
-                outcome.error.add_note(_how_to_rerun(i, n, source, first_child + i))
-                raise outcome.error
-            results.append(outcome.result)
+                error = outcome.with_worker_lines(experiment)
+                error.add_note(_how_to_rerun(i, n, source, first_child + i))
+                raise error
+            results.append(unpack(outcome.result))
             drew |= outcome.drew
             for message in outcome.messages:
                 warned[re.sub(r"-?\d[\d.,e+-]*", "", message)].setdefault(i, message)
-        next(outcomes, None)  # Lets joblib finish, and keep its workers for the next call.
-    finally:
-        _cancel(outcomes)
 
     for messages in warned.values():
         first = min(messages)
@@ -86,6 +76,34 @@ def replicate(
             "other generator, and may repeat each other's numbers: pass rng to every random call."
         )
     return results
+
+
+class _CancelledError(Exception):
+    """Stops joblib's workers. Merely closing its generator would add a warning of lost work."""
+
+
+@contextmanager
+def _running(
+    experiment: Callable[..., Any], n: int, source: np.random.Generator, n_jobs: int | None
+) -> Iterator[tuple[Iterator[Outcome | Failure], Callable[[Any], Any]]]:
+    """Start the repeats. Yield their outcomes in order, and a function that unpacks a result."""
+    backend, _ = joblib.parallel.get_active_backend()
+    with ExitStack() as stack:
+        if on_dask := type(backend).__name__ == "DaskDistributedBackend":
+            from mclab import _on_dask
+
+            experiment = _on_dask.Packed(experiment)
+            stack.enter_context(_on_dask.reporting_lost_tasks(backend))
+        # By default joblib would hand large arrays to the workers as read-only files.
+        parallel = joblib.Parallel(n_jobs, return_as="generator", max_nbytes=None)
+        task = joblib.delayed(repeat_once)
+        outcomes = parallel(task(experiment, source.spawn(1)[0], THIS_PROCESS) for _ in range(n))
+        try:
+            yield outcomes, pickle.loads if on_dask else lambda result: result
+            next(outcomes, None)  # Lets joblib finish, and keep its workers for the next call.
+        finally:
+            with suppress(_CancelledError):
+                outcomes.throw(_CancelledError())
 
 
 def _workers(n_jobs: int | None, n: int) -> int | None:
@@ -114,12 +132,3 @@ def _how_to_rerun(i: int, n: int, source: Any, child: int) -> str:
         f"Repeat {i} of {n:,} failed, counting from 0. To run it alone, call the experiment with\n"
         f"np.random.default_rng({seed})"
     )
-
-
-class _CancelledError(Exception):
-    """Stops joblib's workers. Merely closing its generator would add a warning of lost work."""
-
-
-def _cancel(outcomes: Generator[Any, None, None]) -> None:
-    with suppress(_CancelledError):
-        outcomes.throw(_CancelledError())

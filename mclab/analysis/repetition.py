@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from mclab._inputs import Floats, Seed, count, random_source, refuse_if_huge
 from mclab._progress import chunks
+from mclab._repeat_once import check_experiment
 from mclab.estimate import Estimate, collect_warnings
 
 
@@ -37,7 +38,8 @@ def repeat(
 ) -> Repeats:
     """Run `experiment(rng)` so many `times` on fresh random numbers.
 
-    Reliability warnings are recorded, not shown.
+    Reliability warnings are recorded, not shown. The repeats follow each other on one stream;
+    `mclab.replicate` gives each a stream of its own, so that they can run on several cores.
 
     Examples
     --------
@@ -46,6 +48,7 @@ def repeat(
     >>> 0.93 < runs.coverage(0.5) < 0.98
     True
     """
+    check_experiment(experiment)
     times, source = count("times", times), random_source(rng)
     refuse_if_huge(f"{times:,} repeats", times, bytes_each=17)
     runs = Repeats(np.empty(times), np.empty(times), np.empty(times, dtype=bool))
