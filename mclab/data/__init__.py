@@ -1,5 +1,6 @@
 """Tables of measurements: the data sets that the lessons use, and a reader for your own."""
 
 from mclab.data.shipped import load
+from mclab.data.tables import TableWarning, read_table
 
-__all__ = ["load"]
+__all__ = ["TableWarning", "load", "read_table"]
