@@ -27,6 +27,20 @@ def pytest_addoption(parser):
     )
 
 
+def pytest_configure(config):
+    """Declare the marker."""
+    config.addinivalue_line("markers", "needs_numba(reason): skip the test in plain Python")
+
+
+def pytest_runtest_setup(item):
+    """Skip what is too slow, or has no meaning, without numba."""
+    if marker := item.get_closest_marker("needs_numba"):
+        from mclab._compiled import AVAILABLE
+
+        if not AVAILABLE:
+            pytest.skip(f"without numba {marker.args[0] if marker.args else 'this is too slow'}")
+
+
 @pytest.fixture(scope="session")
 def unavailable(request):
     """Return a function that skips the test with a reason, or fails it under --require-all."""

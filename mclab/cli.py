@@ -16,6 +16,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     cut = words.index("--") if words[:1] == ["start"] and "--" in words else len(words)
     arguments = _parser().parse_args(words[:cut])
+    if arguments.command == "warm":
+        print("Warming the caches. The first time, this can take a minute.", flush=True)
+        from mclab.warm import warm
+
+        return 0 if warm() else 1
     folder = Path(arguments.folder or _default_folder()).expanduser()
     try:
         copies = course.copy_lessons(folder, solutions=not arguments.no_solutions)
@@ -67,6 +72,7 @@ def _parser() -> argparse.ArgumentParser:
     copy = commands.add_parser("copy", help="only copy the lessons that DIR lacks")
     copy.add_argument("folder", metavar="DIR")
     copy.add_argument("--no-solutions", action="store_true", help="leave the solutions out")
+    commands.add_parser("warm", help="compile the fast code now, so that no lesson waits for it")
     return parser
 
 
