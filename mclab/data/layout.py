@@ -10,7 +10,8 @@ from mclab.data.delimited import as_names
 
 _SYMBOL = (
     r"(?:[pnuµμmcdhkMG]?(?:m|s|g|A|K|V|W|J|N|T|C|F|H|L|l|Hz|Pa|eV|Ω|[Oo]hm|mol|rad|bar|Bq)"
-    r"|°[CF]?|deg ?[CF]?|%|h|min|sec|yr|days?|years?|pp[mb]|dB|rpm|counts|a\.u\.|1)(?:\^?-?\d|[²³])?"
+    r"|°[CF]?|deg ?[CF]?|%|h|min|sec|yr|days?|years?|pp[mb]|dB|rpm|counts|a\.u\.|1)"
+    r"(?:\^?-?\d|[²³])?"
 )
 _UNIT = re.compile(rf"\(.*\)|\[.*\]|[-–]|{_SYMBOL}(?:[ /*·]{_SYMBOL}){{0,4}}")
 _SUMMARY = re.compile(r"(?i)(mean|average|avg|median|sum|total|std|stdev|st\.? ?dev\.?):?")
