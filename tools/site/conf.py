@@ -1,0 +1,43 @@
+"""Sphinx's settings. `tools.site.build` gathers the sources that they apply to."""
+
+project = "mclab"
+author = ""
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "sphinx-mathjax-offline",
+    "tools.site.extension",
+]
+
+nb_execution_mode = "off"
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True  # As in JupyterLab, $$ needs no blank line before it.
+myst_heading_anchors = 4
+smartquotes = False  # They would turn an option's two hyphens into a dash.
+
+default_role = "code"
+add_module_names = False
+autodoc_typehints = "none"
+autodoc_preserve_defaults = True
+autodoc_member_order = "bysource"
+autoclass_content = "both"
+autodoc_inherit_docstrings = False
+napoleon_google_docstring = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_param = False
+toc_object_entries_show_parents = "hide"
+
+html_theme = "sphinx_book_theme"
+html_title = "mclab: Monte Carlo methods"
+html_static_path = ["static"]
+html_css_files = ["site.css"]
+html_copy_source = False
+html_show_copyright = False
+html_show_search_summary = False  # A summary needs to fetch its page, which file:// forbids.
+html_theme_options = {
+    "collapse_navbar": True,  # Or every page would copy the contents of every other.
+    "use_download_button": False,
+    "footer_content_items": [],
+    "show_toc_level": 2,
+}

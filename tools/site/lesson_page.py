@@ -1,0 +1,51 @@
+"""A saved lesson, made ready for myst-nb to turn into a page."""
+
+import copy
+from typing import Any
+
+Cell = dict[str, Any]
+
+NOTE = """\
+```{{container}} lesson-note
+This page shows a saved run. Sliders and exercise checks are live only in JupyterLab:
+[install the course](../README.md), then run `mclab start`.
+<a href="{name}" download>Download this notebook</a>.
+```"""
+# The tags of cells whose code starts folded, and what the folds are called.
+FOLDS = {
+    "solution": ("hide-cell", "Solution code"),
+    "explorer": ("hide-input", "Code of this explorer (its sliders are live in JupyterLab)"),
+}
+
+
+def prepare(notebook: dict[str, Any], name: str) -> dict[str, Any]:
+    """Return a copy with a note under the title, folded code, and alt text on every still."""
+    first, *rest = copy.deepcopy(notebook["cells"])
+    title, _, opening = "".join(first["source"]).partition("\n")
+    cells = [first | {"source": f"{title}\n\n{NOTE.format(name=name)}\n\n{opening}"}]
+    for cell in rest:
+        cells += _code_cells(cell) if cell["cell_type"] == "code" else [cell]
+    return notebook | {"cells": cells}
+
+
+def _code_cells(cell: Cell) -> list[Cell]:
+    """Split a cell at each further still, as myst-nb takes one alt text for a whole cell."""
+    tags, options = cell["metadata"].get("tags", []), {}
+    for tag, (fold, label) in FOLDS.items():
+        if tag in tags:
+            tags = [*tags, fold]
+            options = {"code_prompt_show": label, "code_prompt_hide": label}
+    parts = [cell | {"metadata": {"tags": tags, "mystnb": options}, "outputs": []}]
+    for output in cell["outputs"]:
+        data = output.get("data", {})
+        if "".join(data.get("text/plain", "")).startswith("Not started."):
+            continue  # The verdict on an empty stub asks for a run, which a page cannot do.
+        if "image/png" in data:
+            if "image" in parts[-1]["metadata"]["mystnb"]:
+                metadata = {"tags": [*tags, "remove-input"], "mystnb": dict(options)}
+                part = {"id": f"{cell['id']}-{len(parts)}", "metadata": metadata, "outputs": []}
+                parts.append(cell | part)
+            alt = output["metadata"].get("image/png", {}).get("alt")
+            parts[-1]["metadata"]["mystnb"]["image"] = {"alt": alt or "".join(data["text/plain"])}
+        parts[-1]["outputs"].append(output)
+    return parts
