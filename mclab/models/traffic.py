@@ -1,0 +1,109 @@
+"""A red light turns green: one law of driving, followed car by car and cell by cell.
+
+The law is Greenshields's: speed = 1 - density. Lengths are counted in the room that a standing car
+takes, and the top speed is 1. At time 0 a `queue` of cars stands behind the light at x = 0, more
+come up at the density `inflow`, and the road ahead is empty.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mclab._inputs import Floats, between, count, finite_array, positive, refuse_if_huge
+from mclab._progress import chunks
+
+
+def cars_at_light(queue: int, inflow: float, coming: int) -> Floats:
+    """Return the places, from back to front, of the queue and of the cars `coming` up behind it.
+
+    Examples
+    --------
+    >>> cars_at_light(2, 0.25, coming=2)
+    array([-10.,  -6.,  -2.,  -1.,   0.])
+
+    The car at 0 leads the way. Each of the others owns the stretch of road in front of it.
+    """
+    queue, inflow, coming = count("queue", queue), _inflow(inflow), count("coming", coming, 0)
+    refuse_if_huge(f"{queue + coming:,} cars", queue + coming)
+    return np.append(np.arange(-coming, 0) / inflow - queue, np.arange(-queue, 1))
+
+
+def drive(places: ArrayLike, time: float, *, dt: float = 0.25) -> Floats:
+    """Lagrangian: move each car at the speed 1 - 1 / gap, for a `time`, in steps of at most `dt`.
+
+    `places` run from back to front, and the first car has an open road.
+
+    Examples
+    --------
+    >>> drive([0, 2, 3], 1, dt=1)
+    array([0.5, 2. , 4. ])
+    """
+    x = _row("places", places)
+    if np.any(np.diff(x) < 1 - 1e-9):
+        raise ValueError(f"places must rise by at least 1 a car, not by {np.diff(x).min():g}")
+    steps, dt = _steps(time, dt, 1, "a car could run into the one ahead")
+    for _ in chunks(steps, unit="steps"):
+        x += dt * (1 - 1 / np.diff(x, append=np.inf))
+    return x
+
+
+def flow(density: ArrayLike, time: float, *, dx: float = 1.0, dt: float | None = None) -> Floats:
+    """Eulerian: pass cars between cells of the width `dx`, at the speed that the next cell allows.
+
+    Beyond either end the road is taken to be like its last cell. The steps are at most `dt`, which
+    is dx / 4 by default.
+
+    Examples
+    --------
+    >>> flow([1, 1, 0, 0], 0.25)
+    array([1.  , 0.75, 0.25, 0.  ])
+    """
+    rho, dx = _row("density", density), positive("dx", dx)
+    if (odd := rho[(rho < -1e-9) | (rho > 1 + 1e-9)]).size:
+        raise ValueError(f"density must lie between 0 and 1, not at {odd[0]:g}")
+    steps, dt = _steps(time, dx / 4 if dt is None else dt, dx, "a cell could send more than it has")
+    for _ in chunks(steps, unit="steps"):
+        padded = np.concatenate([rho[:1], rho, rho[-1:]])
+        rho -= dt / dx * np.diff(padded[:-1] * (1 - padded[1:]))
+    return rho
+
+
+def exact_density(x: ArrayLike, time: float, queue: float, inflow: float) -> Floats:
+    """Return the solution of d rho/dt + d[rho (1 - rho)]/dx = 0 at the places `x`.
+
+    The front of the queue opens into the fan rho = (1 - x/t) / 2. Its tail is a jump, which moves
+    at the speed 1 - inflow - (the density just ahead of it).
+
+    Examples
+    --------
+    >>> exact_density([-30, -15, 0, 5, 20], 10, queue=20, inflow=0.2)
+    array([0.2 , 1.  , 0.5 , 0.25, 0.  ])
+    """
+    x, t = finite_array("x", x), between("time", time, 0, math.inf)
+    queue, inflow = positive("queue", queue), _inflow(inflow)
+    if t * (1 - inflow) <= queue:  # The fan has not reached the tail yet.
+        tail = -queue - inflow * t
+    else:
+        tail = (1 - 2 * inflow) * t - 2 * math.sqrt(queue * (1 - inflow) * t)
+    fan = np.clip((1 - x / t) / 2, 0, 1) if t else 1.0 * (x < 0)
+    return np.where(x < tail, inflow, fan)
+
+
+def _inflow(inflow: float) -> float:
+    return between("inflow", positive("inflow", inflow), 0, 1)
+
+
+def _row(name: str, values: ArrayLike) -> Floats:
+    row = finite_array(name, values)
+    if row.ndim != 1 or not row.size:
+        raise ValueError(f"{name} must be one row of numbers, not of the shape {row.shape}")
+    return row.copy()
+
+
+def _steps(time: float, dt: float, limit: float, danger: str) -> tuple[int, float]:
+    """Return the number and the length of equal steps that fill `time`."""
+    if positive("dt", dt) > limit:
+        raise ValueError(f"dt must be at most {limit:g}, not {dt}: in a longer step {danger}")
+    steps = math.ceil(between("time", time, 0, math.inf) / dt)
+    return steps, time / max(steps, 1)
