@@ -1,1 +1,1 @@
-"""Speed, as a ratio to a peer in the same run. Run one with `python -m benchmarks.NAME`."""
+"""Speed against peers and targets (`python -m benchmarks`), and long studies of error bars."""

@@ -1,11 +1,11 @@
-"""Are the p-values of each test uniform on good streams, and how long does a report card take?"""
+"""Are the p-values of each test uniform on good streams?"""
 
 import argparse
-import time
 
 import numpy as np
 from scipy import stats
 
+from benchmarks.timing import timed
 from mclab.generators import battery, create
 
 
@@ -14,10 +14,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--streams", type=int, default=1000)
     parser.add_argument("--size", type=int, default=1)
-    options, started = parser.parse_args(), time.process_time()
+    options = parser.parse_args()
     streams = {str(seed): create("pcg64", seed) for seed in range(options.streams)}
-    card = battery.report_card(streams, size=options.size)
-    print(f"{(time.process_time() - started) / options.streams:.2f} s for one generator")
+    seconds, card = timed(lambda: battery.report_card(streams, size=options.size))
+    print(f"{seconds / options.streams:.2f} s for one generator")
     print(f"{'':<25}{'KS p':>6}{'p < 0.01':>10}{'p > 0.99':>10}{'nearest 0 or 1':>16}")
     for test in battery.TESTS:
         p = np.array([card[name][test].p for name in streams])

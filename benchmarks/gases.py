@@ -1,10 +1,12 @@
 """The gas against NIST's table, its speed and its coverage; annealing against greedy descent."""
 
 import argparse
-import time
+from functools import partial
 
 import numpy as np
 
+from benchmarks.table import Race
+from benchmarks.timing import best_times
 from mclab import analysis
 from mclab.models import annealing, gas, lennard_jones, salesman
 
@@ -31,18 +33,18 @@ def numpy_sweep(state, temperature, step, rng):
             x[i] = tried
 
 
-def speed(scale, rng):
-    """Print the processor time of a move; the best of five interleaved runs."""
+def rows():
+    """Yield the time of a move, against the NumPy loop."""
+    rng = np.random.default_rng(1)
     for n in (100, 400, 1600):
-        state, sweeps, times = gas.on_a_grid(n, 0.776), max(10, 30_000 // n), []
-        for _ in range(5):
-            first = time.process_time()
-            gas.advance(state, 0.85, sweeps, 0.15, rng=rng)
-            second = time.process_time()
-            numpy_sweep(state, 0.85, 0.15, rng)
-            times.append(((second - first) / sweeps, time.process_time() - second))
-        ours, peer = np.min(times, axis=0) / n
-        print(f"{n} particles: {ours * 1e6:.2f} µs a move, {peer / ours:.0f}x a NumPy loop")
+        state, sweeps = gas.on_a_grid(n, 0.776), max(10, 30_000 // n)
+        ours, peer = best_times(
+            partial(gas.advance, state, 0.85, sweeps, 0.15, rng=rng),
+            partial(numpy_sweep, state, 0.85, 0.15, rng),
+            repeats=3,
+        )
+        measure = f"A move in a gas of {n:,}"
+        yield Race(measure, "µs", 1e6 * ours / sweeps / n, "a NumPy loop", 1e6 * peer / n)
 
 
 def coverage(scale, rng):
@@ -84,7 +86,7 @@ def tours(scale, rng):
 
 def main() -> None:
     """Run the studies that are named, or all."""
-    studies = {study.__name__: study for study in (state_point, speed, coverage, tours)}
+    studies = {study.__name__: study for study in (state_point, coverage, tours)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=studies)
     parser.add_argument("--scale", type=float, default=1, help="multiplies the amount of work")

@@ -1,35 +1,29 @@
-"""Bulk draws from each generator against NumPy's `default_rng().random`, and the cost of a jump."""
+"""Bulk draws from each generator against NumPy's `default_rng().random`; jumps; a report card."""
 
 import contextlib
-import time
 from functools import partial
 
 import numpy as np
 
+from benchmarks.table import Figure, Race
+from benchmarks.timing import best_times, timed
 from mclab import generators
+from mclab.generators import battery
 
 N = 10**6
 
 
-def seconds(call):
-    """Return the processor time of one call."""
-    started = time.process_time()
-    call()
-    return time.process_time() - started
-
-
-def main() -> None:
-    """Print each time, from the best of seven interleaved runs, and its ratio to NumPy's."""
-    print(f"{'':<14}{'ns':>6}{'NumPy':>7}{'ratio':>7}{'limit':>7}{'jump of 2^64, ms':>18}")
+def rows():
+    """Yield the time of a draw. It may be 5 times NumPy's, or more if numbers are discarded."""
+    jumps = {}
     for name in generators.NAMES:
         g = generators.create(name)
-        rivals = [partial(g.random, N), partial(np.random.default_rng(1).random, N)]
-        ours, peer = np.min([[seconds(r) for r in rivals] for _ in range(7)], axis=0) / N * 1e9
-        limit, jump = 5 * getattr(g, "block", 1) / getattr(g, "keep", 1), "none"
-        with contextlib.suppress(TypeError):
-            jump = f"{seconds(partial(g.jumped, 2**64)) * 1e3:.1f}"
-        print(f"{name:<14}{ours:6.1f}{peer:7.1f}{ours / peer:7.1f}{limit:7.0f}{jump:>18}")
-
-
-if __name__ == "__main__":
-    main()
+        ours, peer = best_times(partial(g.random, N), partial(np.random.default_rng(1).random, N))
+        target = getattr(g, "keep", 1) / getattr(g, "block", 1) / 5
+        yield Race(f"A draw from `{name}`", "ns", 1e9 * ours / N, "NumPy", 1e9 * peer / N, target)
+        with contextlib.suppress(TypeError):  # A shuffled generator cannot jump.
+            jumps[name] = timed(partial(g.jumped, 2**64))[0]
+    for name in sorted(jumps, key=jumps.get, reverse=True)[:2]:
+        yield Figure(f"Slowest jumps of 2⁶⁴: `{name}`", "s", jumps[name])
+    [card] = best_times(partial(battery.report_card, ["pcg64"]), repeats=2)
+    yield Figure("Report card of one generator", "s", card, limit=3)

@@ -1,4 +1,4 @@
-"""`mcmc.sample` against emcee, in effective samples per second, and its error bars' coverage.
+"""`mcmc.sample` against emcee, in effective samples. Run alone, it prints the coverage.
 
 Both samplers get the same vectorized log_prob, chains, starts and steps, and all of their CPU
 time counts. mclab drops half of its steps as warm-up, and its time includes its diagnostics;
@@ -6,63 +6,61 @@ emcee drops a tenth. ArviZ measures the bulk effective size of the worst coordin
 """
 
 import argparse
-import time
 from functools import partial
 
 import emcee
 import numpy as np
 from arviz_stats.base import array_stats
 
+from benchmarks.table import Race
+from benchmarks.timing import timed
 from mclab import analysis, mcmc
-from mclab.estimate import collect_warnings
 from mclab.models.targets import MENU
 
 SCALES = np.arange(1.0, 6.0)
 COVARIANCE = 0.9 ** abs(np.subtract.outer(SCALES, SCALES)) * np.outer(SCALES, SCALES)
 PRECISION = np.linalg.inv(COVARIANCE)
-MOVES = ["Stretch", "DE", "KDE", "Walk", "DESnooker"]  # The last two are slow to run.
-TARGETS = {  # log_prob, and the exact variances
-    "gaussian": (lambda x: -(x @ PRECISION * x).sum(axis=1) / 2, SCALES**2),
-    **{name: (MENU[name].log_prob, MENU[name].variance) for name in ("banana", "funnel")},
+CHAINS, STEPS = 32, 4000
+MOVES = ["Stretch", "DE", "KDE"]  # Walk and DESnooker take minutes, and lead in neither measure.
+TARGETS = {  # log_prob, the dimension, and the ratio to reach
+    "5-D Gaussian": (lambda x: -(x @ PRECISION * x).sum(axis=1) / 2, 5, 10),
+    **{name: (MENU[name].log_prob, 2, None) for name in ("banana", "funnel")},
 }
 
 
-def ours(log_prob, start, n, seed, jumps=True):
-    with collect_warnings():
-        return mcmc.sample(log_prob, start, n, jumps=jumps, rng=seed).draws
+def ours(log_prob, start, jumps=True):
+    return mcmc.sample(log_prob, start, STEPS, jumps=jumps, rng=0).draws
 
 
-def theirs(log_prob, start, n, seed, move):
-    sampler = emcee.EnsembleSampler(*start.shape, log_prob, moves=move(), vectorize=True)
-    sampler.run_mcmc(emcee.State(start, random_state=np.random.RandomState(seed).get_state()), n)
-    return sampler.get_chain(discard=n // 10).swapaxes(0, 1)
+def theirs(log_prob, start, move):
+    moves = getattr(emcee.moves, f"{move}Move")()
+    sampler = emcee.EnsembleSampler(*start.shape, log_prob, moves=moves, vectorize=True)
+    sampler.run_mcmc(emcee.State(start, random_state=np.random.RandomState(0).get_state()), STEPS)
+    return sampler.get_chain(discard=STEPS // 10).swapaxes(0, 1)
 
 
-def speed(chains, n, repeats, moves, targets):
-    """Print medians over interleaved runs."""
-    ours(TARGETS["banana"][0], np.zeros((4, 2)), 100, 0)  # Loads SciPy.
-    samplers = {"mclab": ours, "mclab, jumps=False": partial(ours, jumps=False)}
-    for move in moves:
-        samplers[f"emcee {move}"] = partial(theirs, move=getattr(emcee.moves, f"{move}Move"))
-    for target in targets:
-        log_prob, variances = TARGETS[target]
-        results = {name: [] for name in samplers}
-        for seed in range(repeats):
-            start = np.random.default_rng(seed).normal(size=(chains, len(variances)))
-            for name, sampler in samplers.items():
-                began = time.process_time()
-                draws = sampler(log_prob, start, n, seed)
-                seconds = time.process_time() - began
-                size = array_stats.ess(draws, chain_axis=0, draw_axis=1).min()
-                results[name].append((size / seconds, size, draws[..., -1].var() / variances[-1]))
-        medians = {name: np.median(rows, axis=0) for name, rows in results.items()}
-        best = max(row[0] for name, row in medians.items() if name.startswith("emcee"))
-        for name, (rate, size, spread) in medians.items():
-            print(
-                f"{target:<13}{name:<19}{rate:9,.0f} per s {rate / best:6.2f}x emcee's best "
-                f"{size:7,.0f} effective; last variance / exact {spread:.2f}",
-                flush=True,
-            )
+def effective(sampler, *arguments):
+    """Return the effective samples of a run: in a second, and in all."""
+    seconds, draws = timed(partial(sampler, *arguments))
+    size = array_stats.ess(draws, chain_axis=0, draw_axis=1).min()
+    return size / seconds, size
+
+
+def rows():
+    """Yield effective samples against emcee's best move, for each second and for equal steps."""
+    effective(ours, MENU["banana"].log_prob, np.zeros((4, 2)))  # Loads SciPy.
+    for name, (log_prob, d, target) in TARGETS.items():
+        start = np.random.default_rng(0).normal(size=(CHAINS, d))
+        mine, walk = (effective(ours, log_prob, start, jumps) for jumps in (True, False))
+        peers = {move: effective(theirs, log_prob, start, move) for move in MOVES}
+        for measure, figures, k, goal in (
+            ("effective samples a second", mine, 0, target),
+            ("the same, `jumps=False`", walk, 0, None),
+            ("effective samples in all", mine, 1, None),
+        ):
+            best, move = max((peer[k], move) for move, peer in peers.items())
+            label = f"`mcmc.sample`, {name}: {measure}"
+            yield Race(label, "", figures[k], f"emcee, {move}", best, goal, more_is_better=True)
 
 
 def coverage(chains, n, repeats):
@@ -83,15 +81,8 @@ def coverage(chains, n, repeats):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", nargs="?", choices=["speed", "coverage"], default="speed")
-    parser.add_argument("--chains", type=int, default=32)
-    parser.add_argument("--steps", type=int, default=4000)
-    parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--moves", nargs="+", choices=MOVES, default=MOVES)
-    parser.add_argument("--targets", nargs="+", choices=TARGETS, default=TARGETS)
+    parser.add_argument("--chains", type=int, default=8)
+    parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--repeats", type=int, default=100)
     options = parser.parse_args()
-    sizes = options.chains, options.steps, options.repeats
-    if options.study == "speed":
-        speed(*sizes, options.moves, options.targets)
-    else:
-        coverage(*sizes)
+    coverage(options.chains, options.steps, options.repeats)

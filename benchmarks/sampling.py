@@ -1,7 +1,5 @@
-"""The samplers against NumPy's and SciPy's, and the accuracy of numerical inversion."""
+"""The samplers against NumPy's and SciPy's. Run alone, it prints the accuracy of inversion."""
 
-import time
-import timeit
 from functools import partial
 from types import SimpleNamespace
 
@@ -9,6 +7,8 @@ import numpy as np
 from scipy import stats
 from scipy.stats.sampling import DiscreteAliasUrn, NumericalInversePolynomial
 
+from benchmarks.table import Race
+from benchmarks.timing import best_times
 from mclab import sampling
 
 N = 10**6
@@ -25,51 +25,53 @@ TABLES = {  # a density, its range, and its cumulative distribution
 }
 
 
-def cpu_times(*calls):
-    """Return the best of five interleaved runs of each call, in milliseconds of processor time."""
-    rounds = [
-        [timeit.timeit(c, timer=time.process_time, number=1) for c in calls] for _ in range(5)
-    ]
-    return 1e3 * np.min(rounds, axis=0)
-
-
-def main() -> None:
-    """Print the time for a million draws, set-up included, and the errors of the tables."""
+def rows():
+    """Yield the time for a million draws, set-up included."""
     rng, p = np.random.default_rng(1), stats.zipfian(1, 1000).pmf(np.arange(1, 1001))
     wave, bounds, _ = TABLES["1 + sin x"]
     density, covariance = SimpleNamespace(pdf=wave), [[1, 0.8], [0.8, 1]]
     races = {
-        "binary search / rng.choice": (
+        ("`discrete`, 1,000 events", "`rng.choice`"): (
             partial(sampling.discrete, p, N),
             partial(rng.choice, len(p), N, p=p),
         ),
-        "alias / DiscreteAliasUrn": (
+        ("`discrete`, alias", "`DiscreteAliasUrn`"): (
             partial(sampling.discrete, p, N, "alias"),
             lambda: DiscreteAliasUrn(p, random_state=rng).rvs(N),
         ),
-        "from_density / NumericalInversePolynomial": (
+        ("`from_density`", "`NumericalInversePolynomial`"): (
             partial(sampling.from_density, wave, bounds, N),
             lambda: NumericalInversePolynomial(density, domain=bounds, random_state=rng).rvs(N),
         ),
-        "box_muller / rng.normal": (partial(sampling.box_muller, N), partial(rng.normal, size=N)),
-        "correlated / rng.multivariate_normal": (
+        ("`box_muller`", "`rng.normal`"): (
+            partial(sampling.box_muller, N),
+            partial(rng.normal, size=N),
+        ),
+        ("`correlated_gaussians`", "`rng.multivariate_normal`"): (
             partial(sampling.correlated_gaussians, [0, 0], covariance, N),
             partial(rng.multivariate_normal, [0, 0], covariance, N),
         ),
-        "on_sphere / uniform_direction": (
+        ("`on_sphere`", "`uniform_direction`"): (
             partial(sampling.on_sphere, N),
             partial(stats.uniform_direction(3).rvs, N, random_state=rng),
         ),
-        "poisson / rng.poisson": (partial(sampling.poisson, 50, N), partial(rng.poisson, 50, N)),
+        ("`poisson`, mean 50", "`rng.poisson`"): (
+            partial(sampling.poisson, 50, N),
+            partial(rng.poisson, 50, N),
+        ),
     }
-    for name, (ours, peer) in races.items():
-        mine, theirs = cpu_times(partial(ours, rng=rng), peer)
-        print(f"{name:<42} {mine:4.0f} ms, {mine / theirs:.1f}x the time of the peer")
+    for (name, peer_name), (ours, peer) in races.items():
+        mine, theirs = best_times(partial(ours, rng=rng), peer, repeats=3)
+        yield Race(f"10⁶ draws by {name}", "ms", 1e3 * mine, peer_name, 1e3 * theirs)
+
+
+def main() -> None:
+    """Print the size and the error of each table."""
     u = np.linspace(0, 1, N + 1)
     for name, (pdf, bounds, cdf) in TABLES.items():
-        table = (build := partial(sampling.DensityTable.of, pdf, bounds))()
+        table = sampling.DensityTable.of(pdf, bounds)
         print(
-            f"{name:<22} {len(table.edges) - 1:7,} cells in {cpu_times(build)[0]:2.0f} ms, "
+            f"{name:<22} {len(table.edges) - 1:7,} cells, "
             f"largest error in probability {abs(cdf(table.ppf(u)) - u).max():.0e}"
         )
 

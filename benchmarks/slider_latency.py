@@ -2,10 +2,11 @@
 
 import statistics
 
+from benchmarks.table import NotInstalledError, Race
 from tools import browser
 
-PRESSES = 30
-CASES = ("with a log axis and a legend", "linear axes, no legend", "the same, new limits each move")
+PRESSES, WARM_UP = 11, 2
+CASES = ("a log axis and a legend", "linear axes and no legend", "the same, with new limits")
 
 DRAW = """
 import ipywidgets, matplotlib.pyplot as plt, numpy as np
@@ -47,15 +48,17 @@ STOPWATCH = """cell => { window.waited = new Promise(done => {
 })}"""
 
 
-def main() -> None:
-    """Press the arrow key on both sliders in turn, and print the median waits."""
+def rows():
+    """Press the arrow key on both sliders in turn, and yield the median waits."""
+    if browser.find_chromium() is None:
+        raise NotInstalledError("Chromium was not found; install it, or set MCLAB_BROWSER")
     with browser.jupyterlab() as lab:
         for case, name in enumerate(CASES):
             sources = [code.format(case=case) for code in (EXPLORE, INTERACT)]
             with lab.open(lab.write(f"latency{case}.ipynb", DRAW, *sources)) as page:
                 browser.run_all(page)
                 waits: list[list[float]] = [[], []]
-                for _ in range(PRESSES + 3):
+                for _ in range(WARM_UP + PRESSES):
                     for index, times in enumerate(waits, start=1):
                         cell = page.locator(".jp-CodeCell").nth(index)
                         cell.locator("img").scroll_into_view_if_needed()
@@ -64,9 +67,5 @@ def main() -> None:
                         cell.evaluate(STOPWATCH)
                         page.keyboard.press("ArrowRight")
                         times.append(page.evaluate("window.waited"))
-                ours, peer = (statistics.median(times[3:]) for times in waits)
-                print(f"{name}: explore {ours:.0f} ms, interact {peer:.0f} ms: {peer / ours:.1f}x")
-
-
-if __name__ == "__main__":
-    main()
+                ours, peer = (statistics.median(times[WARM_UP:]) for times in waits)
+            yield Race(f"Key press to pixels: {name}", "ms", ours, "`interact`", peer, target=5)

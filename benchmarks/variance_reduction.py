@@ -1,10 +1,10 @@
 """Coverage and efficiency of the non-adaptive integrators on Genz's families, as Markdown."""
 
 import argparse
-import time
 
 import numpy as np
 
+from benchmarks.timing import timed
 from mclab import analysis, integrate
 from mclab.models import genz
 from tests.integrate.methods import METHODS, on_genz
@@ -13,9 +13,8 @@ from tests.integrate.methods import METHODS, on_genz
 def measure(experiment, repeats, seed):
     """Return the repeats, and the CPU time of one."""
     analysis.repeat(experiment, 1, rng=0)  # Imports happen on first use.
-    start = time.process_time()
-    runs = analysis.repeat(experiment, repeats, rng=seed)
-    return runs, (time.process_time() - start) / repeats
+    seconds, runs = timed(lambda: analysis.repeat(experiment, repeats, rng=seed))
+    return runs, seconds / repeats
 
 
 def row(method, dimensions, n, repeats, verbose):

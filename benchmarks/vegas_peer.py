@@ -4,13 +4,14 @@ Both get 100,000 evaluations. The package's setting is chosen for each integrand
 errors and times then come from fresh, interleaved runs.
 """
 
-import argparse
-import time
+from functools import partial
 
 import numpy as np
 import vegas
 
-from mclab import analysis, integrate
+from benchmarks.table import Race
+from benchmarks.timing import timed
+from mclab import integrate
 from mclab.models import genz, integrands
 
 N = 100_000
@@ -36,7 +37,7 @@ def peer(problem, setting, rng):
 
 
 def race(name, problem, repeats, pilots):
-    """Print one row of the table."""
+    """Yield the RMS relative error, and the best time."""
     rng = np.random.default_rng(1)
 
     def pilot(setting):
@@ -44,39 +45,25 @@ def race(name, problem, repeats, pilots):
         # A reported error is far less noisy than a miss, but it counts only if it holds.
         return np.mean(np.maximum(errors, np.abs(values - problem.exact) / 3) ** 2)
 
-    def ours(rng):
-        return integrate.vegas(problem.f, problem.bounds, N, rng=rng)
+    def ours():
+        result = integrate.vegas(problem.f, problem.bounds, N, rng=rng)
+        return result.value, result.error
 
-    best = min(SETTINGS, key=pilot)
-    rivals = (lambda: analysis.repeat(ours, 1, rng=rng).values, lambda: peer(problem, best, rng))
+    rivals = ours, partial(peer, problem, min(SETTINGS, key=pilot), rng)
     misses, seconds = np.empty((2, repeats, 2))
     for i in range(repeats):
         for j, rival in enumerate(rivals):
-            started = time.process_time()
-            misses[i, j] = rival()[0] / problem.exact - 1
-            seconds[i, j] = time.process_time() - started
+            seconds[i, j], (value, _) = timed(rival)
+            misses[i, j] = value / problem.exact - 1
     error, ms = np.sqrt(np.mean(misses**2, axis=0)), 1e3 * seconds.min(axis=0)
-    print(
-        f"{name:<18} {error[0]:8.1e} {error[1]:8.1e} {error[0] / error[1]:6.2f}   "
-        f"{ms[0]:5.1f} {ms[1]:5.1f} {ms[0] / ms[1]:6.2f}   {best}",
-        flush=True,
-    )
+    yield Race(f"`vegas`, {name}: error", "", error[0], "vegas", error[1], target=1, aim=2)
+    yield Race(f"`vegas`, {name}: time", "ms", ms[0], "vegas", ms[1], target=1)
 
 
-def main() -> None:
-    """Print RMS relative errors and the best CPU times, with the ratios of ours to theirs."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=30, help="Lepage's peak gets 4 times more")
-    parser.add_argument("--pilots", type=int, default=2)
-    parser.add_argument("--dimensions", type=int, nargs="*", default=[2, 4, 8])
-    options = parser.parse_args()
-    print(f"{'':<18} {'mclab':>8} {'vegas':>8}  ratio      ms    ms  ratio   its setting")
+def rows():
+    """Race on Lepage's peak, and on Genz's families."""
     lepage = genz.Problem(integrands.peak, [(0.0, 1.0)] * 9, integrands.peak_integral(9))
-    race("Lepage, 9", lepage, 4 * options.repeats, 4 * options.pilots)
+    yield from race("Lepage's 9-D peak", lepage, repeats=40, pilots=5)
     for family in genz.FAMILIES:
-        for d in options.dimensions:
-            race(f"{family}, {d}", genz.problem(family, d), options.repeats, options.pilots)
-
-
-if __name__ == "__main__":
-    main()
+        for d in (2, 4, 8):
+            yield from race(f"{family}, {d}-D", genz.problem(family, d), repeats=12, pilots=2)
