@@ -25,7 +25,7 @@ PARTS = {
     "gases": "gases",
     "ising": "ising",
     "kinetic": "kinetic",
-    "fitting": "fitting",
+    "bayes": "bayes",
 }
 LIBRARIES = ("numpy", "scipy", "numba", "matplotlib", "emcee", "mcising", "rebop", "vegas")
 REMEDY = "use `uv run --group benchmarks`"
