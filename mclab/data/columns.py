@@ -42,7 +42,7 @@ class Column:
     def is_numeric(self) -> bool:
         """Whether at least half of the cells that say something are numbers."""
         words = sum(not NO_VALUE.fullmatch(cell) for cell in self.given[~self.numbers])
-        return bool(self.numbers.sum() >= words)
+        return self.given.empty or bool(self.numbers.sum() >= max(words, 1))
 
     def at(self, cells: pd.Series) -> str:
         """Name the first of `cells`, for a message."""
@@ -150,7 +150,7 @@ def _note_text(column: Column, notes: list[str]) -> None:
     """Labels and dates pass quietly; "1.5 V" may have been meant as a number."""
     words = column.given[~column.numbers]
     near = sum(bool(STARTS_AS_NUMBER.match(c) and not _DATE_OR_TIME.match(c)) for c in words)
-    if column.numbers.any() or 2 * near > len(words):
+    if column.numbers.any() or 2 * near > len(words) or all(map(NO_VALUE.fullmatch, words)):
         notes.append(
             f"{column.at(words)} is not a number, like most of that column, so it is kept as "
             f"text. Write numbers without units, or pass text=[{column.name!r}] to confirm it"

@@ -28,7 +28,8 @@ def text_rows(
     rows = list(_rows(lines, sep, notes))
     if sep == "\t":  # Several tabs in a row may only be there to line the columns up.
         wide = [row for row in rows if not row.comment and len(row.filled) > 1]
-        if len({len(row.filled) for row in wide}) == 1 < len({len(row.cells) for row in wide}):
+        ragged = len({len(row.filled) for row in wide}) == 1 < len({len(row.cells) for row in wide})
+        if ragged and not any(map(is_number, wide[0].cells)):  # The names give the width.
             rows = [row._replace(cells=row.filled) for row in rows]
     return rows, sep
 
@@ -94,7 +95,7 @@ def _rows(lines: list[str], sep: str, notes: list[str]) -> Iterator[Row]:
 
 def _find_separator(lines: list[str], decimal: str | None, notes: list[str]) -> str:
     """Take the separator that gives rows of numbers. If several do, ask the header."""
-    used = [(n, line[:20_000]) for n, line in enumerate(lines, 1) if line.strip(" \t,;")]
+    used = [(n, line[:40_000]) for n, line in enumerate(lines, 1) if line.strip(" \t,;")]
     used = used[:_SAMPLE] + used[_SAMPLE:][-_SAMPLE:]
     plain = [(n, _REMARK.sub("", line)) for n, line in used if not _is_comment(line)]
     some: dict[str, list[Row]] = {}  # For each separator the rows that have a number,

@@ -7,13 +7,8 @@ from dataclasses import dataclass
 
 from mclab.data.cells import Row, is_mistyped, is_number, name_lines, quote, refuse_if_vast
 from mclab.data.delimited import as_names
+from mclab.data.headers import find_names, is_units, left_out, seems_a_header
 
-_SYMBOL = (
-    r"(?:[pnuµμmcdhkMG]?(?:m|s|g|A|K|V|W|J|N|T|C|F|H|L|l|Hz|Pa|eV|Ω|[Oo]hm|mol|rad|bar|Bq)"
-    r"|°[CF]?|deg ?[CF]?|%|h|min|sec|yr|days?|years?|pp[mb]|dB|rpm|counts|a\.u\.|1)"
-    r"(?:\^?-?\d|[²³])?"
-)
-_UNIT = re.compile(rf"\(.*\)|\[.*\]|[-–]|{_SYMBOL}(?:[ /*·]{_SYMBOL}){{0,4}}")
 _SUMMARY = re.compile(r"(?i)(mean|average|avg|median|sum|total|std|stdev|st\.? ?dev\.?):?")
 
 
@@ -45,10 +40,13 @@ def arrange(
     def is_data(row: Row) -> bool:
         return bool(cells := values(row)) and all(map(is_number, cells))
 
-    def is_near_data(row: Row) -> bool:
+    def is_near_data(row: Row, previous: Row | None) -> bool:
         cells = values(row)
-        if not cells:
-            return row.width >= width or any(cell in missing for cell in row.filled)
+        if not cells:  # A label with nothing measured, unless it is a title.
+            named = previous is not None and names_in(previous) and len(row.cells) >= width
+            return bool(named) or any(cell in missing for cell in row.filled)
+        if previous is not None and is_units(row):
+            return False
         return any(map(is_number, cells)) or all(map(is_mistyped, cells))
 
     def names_in(row: Row) -> list[str] | None:
@@ -61,10 +59,10 @@ def arrange(
     start = next((i for i, row in enumerate(plain) if is_data(row)), len(plain))
     if header:
         start = next((i + 1 for i, row in enumerate(plain) if names_in(row)), 0)
-        start += start < len(plain) and _is_units(plain[start])
+        start += start < len(plain) and is_units(plain[start])
     else:  # A row with a slip in it must not pass for a title or for the names.
         while start and (
-            (is_near_data(row := plain[start - 1]) and not (start > 1 and _is_units(row)))
+            is_near_data(row := plain[start - 1], plain[start - 2] if start > 1 else None)
             or (header is False and row.width >= width and names_in(row))
         ):
             start -= 1
@@ -72,8 +70,8 @@ def arrange(
         raise ValueError(f"there are no rows of numbers under line {plain[-1].line}")
 
     above = [row for row in rows if row.line < plain[start].line]
-    names = [] if header is False else _names(above, [names_in(row) for row in above], notes)
-    if not names and header is None and _seems_a_header(plain[start:]):
+    names = [] if header is False else find_names(above, [names_in(row) for row in above], notes)
+    if not names and header is None and seems_a_header(plain[start:]):
         first = plain[start]
         if words := [cell for cell in values(first) if not is_number(cell)]:
             names, start = first.cells[: first.width], start + 1
@@ -87,6 +85,10 @@ def arrange(
             "title. Put two spaces between names, or pass header=False"
         )
 
+    stray = [r.line for r in plain[: start - 1] if start and all(map(is_number, r.filled))]
+    if stray and not header:
+        notes.append(f"{name_lines(stray)}: the numbers above the table were left out")
+
     end = len(plain)
     while end > start + 1 and width > 1 and _is_prose(plain[end - 1], sep):
         end -= 1
@@ -94,12 +96,14 @@ def arrange(
     _note_ends(body, plain[end:], [row for row in rows if row.comment], width, notes)
     if names and len(names) < width and lines is not None:
         named = next(row for row in reversed(above or plain[:1]) if names_in(row))
+        wider = next((row for row in body if row.width >= width), body[0])
+        unnamed = (
+            f"line {named.line} has {len(names)} names, but line {wider.line} has {width} cells. "
+            "Name every column, and put numbers with decimal commas in quotes"
+        )
         if len(named.cells) < width:
-            raise ValueError(
-                f"line {named.line} has {len(names)} names, but line {body[0].line} and the rows "
-                f"after it have {width} cells. Name every column, and put numbers with decimal "
-                f"commas in quotes; if line {named.line} is a title, pass skip=[{named.line}]"
-            )
+            raise ValueError(f"{unnamed}; if it is a title, pass skip=[{named.line}]")
+        notes.append(unnamed)
     width = max(width, len(names))
     refuse_if_vast(body[-1].line, width, width * len(body))
     _check_widths(body, width, lines is None, notes)
@@ -126,55 +130,6 @@ def _usual_row(plain: list[Row], rows: list[Row]) -> tuple[tuple[int, ...], int]
     return max(votes, key=lambda kind: (widths[kind[1]] > 1, votes[kind]))
 
 
-def _is_units(row: Row) -> bool:
-    cells = row.filled
-    return all(map(_UNIT.fullmatch, cells)) and not all(map(is_mistyped, cells))
-
-
-def _names(above: list[Row], splits: list[list[str] | None], notes: list[str]) -> list[str]:
-    """Take the nearest row of names, with the units under it. A comment is the last resort."""
-    found = [(row, names) for row, names in zip(above, splits, strict=True) if names]
-    found = [pair for pair in found if not pair[0].comment] or [
-        (row, names)
-        for row, names in found
-        if row.line >= above[-1].line - 2 and not all(map(is_number, names))
-    ]
-    if not found:
-        return []
-    row, names = found[-1]
-    lower = next((other for other in above if other.line > row.line and not other.comment), None)
-    if lower and _is_units(lower):  # One unit alone, under several names.
-        return _with_units(names, lower.cells)
-    if lower:
-        notes.append(_left_out(lower, "under the names"))
-    if len(found) > 1 and (upper := found[-2])[0].line == row.line - 1:
-        if len(upper[1]) >= len(names) and _is_units(Row(0, names)):
-            return _with_units(upper[1], names)
-        if len(upper[0].filled) == len(names) and not row.comment:
-            notes.append(
-                f"lines {upper[0].line} and {row.line} may both be names, and line {row.line} was "
-                f"taken. Pass skip=[{upper[0].line}] to confirm it, or skip=[{row.line}]"
-            )
-    return names
-
-
-def _with_units(names: list[str], units: list[str]) -> list[str]:
-    units = [unit if unit[:1] in "([" else f"({unit})" for unit in units] + [""] * len(names)
-    return [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=False)]
-
-
-def _seems_a_header(body: list[Row]) -> bool:
-    """Tell whether a first row with numbers in it may be names, as "time, 400, 500" may."""
-    first, rest = body[0].filled, body[1:50]
-    if not rest or len(first) < 2:
-        return False
-    if words := [cell for cell in first if not is_number(cell)]:
-        return not any(is_mistyped(word) or re.search(r"\d", word) for word in words)
-    whole = re.compile(r"\d{1,9}").fullmatch
-    rising = all(map(whole, first)) and [*map(int, first)] == sorted({*map(int, first)})
-    return rising and not any(whole(cell) for row in rest for cell in row.cells)
-
-
 def _is_prose(row: Row, sep: str) -> bool:
     cells = row.filled
     if sep == " ":
@@ -182,17 +137,10 @@ def _is_prose(row: Row, sep: str) -> bool:
     return len(cells) == 1 and not is_number(cells[0]) and not is_mistyped(cells[0])
 
 
-def _left_out(row: Row, where: str) -> str:
-    return (
-        f"line {row.line}, {quote(row.text)}, is text {where}, and was left out. "
-        f"Pass skip=[{row.line}] to confirm it"
-    )
-
-
 def _note_ends(
     body: list[Row], footer: list[Row], comments: list[Row], width: int, notes: list[str]
 ) -> None:
-    notes += [_left_out(row, "under the table") for row in footer]
+    notes += [left_out(row, "under the table") for row in footer]
     for row in body[-4:]:
         if any(map(_SUMMARY.fullmatch, row.cells)):
             notes.append(

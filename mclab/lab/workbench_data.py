@@ -16,7 +16,10 @@ from mclab.data.cells import name_lines, quote
 MOST_POINTS = 5000
 
 _KEYWORDS = list(inspect.signature(read_table).parameters)[1:]
-_ERROR_NAME = re.compile(r"(?i)err|sig|σ|unc|±|\+/?-|std|delta|Δ|fehler|^(?:sd|d_?\w|[su]_\w+)\b")
+_ERROR_NAME = re.compile(
+    r"(?i)(?<![a-z])(?:[xy]?err|sigma|uncert|stdev|(?:std|sd|unc|sig)(?![a-z]))"
+    r"|^(?:d|[dsu]_)[a-z]\b|[σ±]|\+/-"
+)
 
 
 def parse_options(typed: str) -> dict[str, Any]:

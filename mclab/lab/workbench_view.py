@@ -11,19 +11,19 @@ from mclab.estimate import Estimate
 from mclab.lab.view import View
 from mclab.lab.workbench_models import describe
 
-HEIGHT = 340  # of the picture, in pixels
+HEIGHT = 380  # of the picture, in pixels
 
 _CSS = """<style>
 .mclab-workbench { flex-flow: row wrap; align-items: flex-start; gap: 0 10px; }
 .mclab-workbench .widget-upload { width: 208px; }
-.mclab-workbench .mclab-message { height: 78px; }
-.mclab-summary { height: 160px; margin: 0; overflow: auto; }
-.mclab-summary .widget-html-content { line-height: 21px; }
-.mclab-summary table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-.mclab-summary th, .mclab-summary td { padding: 0 22px 0 0; text-align: left; white-space: nowrap; }
+.mclab-results { height: 225px; overflow: auto; }
+.mclab-results > .widget-html { flex: none; height: auto; margin: 0 0 4px; }
+.mclab-summary .widget-html-content { line-height: 20px; }
+.mclab-summary table { border-collapse: collapse; width: 100%; font-size: 12px; }
+.mclab-summary th, .mclab-summary td { padding: 0 8px 0 0; text-align: left; vertical-align: top; }
 .mclab-summary thead { border-bottom: 1px solid var(--jp-border-color1, #bdbdbd); }
 </style>"""
-_HEADINGS = ("Parameter", "Mean ± sd", "95% interval", "R-hat", "Effective draws", "Prior")
+_HEADINGS = ("Parameter", "Mean ± sd", "95% interval", "R-hat", "ESS", "Prior")
 
 
 class WorkbenchView(View):
@@ -32,7 +32,8 @@ class WorkbenchView(View):
     def __init__(self, controls: Iterable[Any], description: str) -> None:
         super().__init__(controls, description, HEIGHT)
         self.summary = widgets.HTML().add_class("mclab-summary")
-        self._picture.children += (self.summary,)
+        results = widgets.VBox([self.message, self.summary]).add_class("mclab-results")
+        self._picture.children = (self.image, results)
         self.root.children += (widgets.HTML(_CSS).add_class("mclab-unseen"),)
         self.root.remove_class("mclab-explorer").add_class("mclab-workbench")
 

@@ -44,4 +44,5 @@ def test_a_student_uploads_a_file_mends_a_slip_and_fits(jupyter, tmp_path):
         assert abs(mean - 2) < 4 * sd < 0.5
         assert not panel.locator("b, mjx-container, .mclab-failure").count()
         assert panel.bounding_box()["height"] == size["height"]
+        assert panel.locator(".mclab-summary").evaluate("e => e.scrollWidth <= e.clientWidth")
         panel.screenshot(path=tmp_path / "workbench.png")
