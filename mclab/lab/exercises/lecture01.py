@@ -1,0 +1,131 @@
+"""Checks for 01_modeling."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage
+
+from mclab._inputs import Floats
+from mclab.lab.trial import Trial
+from mclab.models import queue
+
+
+def check_meeting(trial: Trial) -> None:
+    """chance_to_meet(patience, n, rng) -> (value, error)."""
+    n = 2000
+    for patience in (15, 40):
+        miss = (1 - patience / 60) ** 2
+        trial.estimates(
+            (patience, n),
+            1 - miss,
+            math.sqrt(miss * (1 - miss) / n),
+            n,
+            slips={
+                "the difference of the times keeps its sign: take its absolute value": 1 - miss / 2,
+                "only one of the two is willing to wait": (1 - miss) / 2,
+                "the days on which they miss each other are counted": miss,
+                "the meetings are counted, but not divided by n": n * (1 - miss),
+                "one of them always comes at noon": patience / 60,
+            },
+            error_slips={"the factor 1 - p is missing": math.sqrt((1 - miss) / n)},
+        )
+
+
+def check_waits(trial: Trial) -> None:
+    """waiting_times(arrivals, services) -> the wait of each customer."""
+    for arrived, served in (
+        ([1, 2, 3, 12, 13], [3, 2, 4, 2, 1]),
+        ([0.5, 0.75, 4, 4.5, 4.75, 5], [1.5, 0.25, 2.25, 0.5, 1, 3]),
+    ):
+        arrivals, services = np.array(arrived, dtype=float), np.array(served, dtype=float)
+        gaps = np.diff(arrivals, prepend=0)
+        waits, backlog = queue.waits(gaps, services), np.append(0, services[:-1] - gaps[1:])
+        trial.equals(
+            (arrivals, services),
+            waits,
+            slips={
+                "the customer's own service is counted as waiting": waits + services,
+                "the time at which service starts is returned, not the wait": waits + arrivals,
+                "the clerk may start before the customer has come": backlog.cumsum(),
+                "the clerk starts at time 0, and never rests": backlog.cumsum() - arrivals[0],
+                "the customer ahead is taken never to have waited": np.maximum(backlog, 0),
+                "the arrivals are taken for gaps: they are times on the clock": (
+                    queue.waits(arrivals, services)
+                ),
+            },
+        )
+
+
+def check_ring(trial: Trial) -> None:
+    """ring_step(x, length, dt) -> the new places."""
+    for places, length, dt in (([1, 3, 4, 8], 12, 0.5), ([0.5, 2, 7, 9.75], 11.5, 0.25)):
+        x = np.array(places, dtype=float)
+        gaps = np.diff(x, append=x[0] + length)
+        moves = dt * (1 - 1 / gaps)
+
+        def with_last_gap(gap: float, x: Floats = x, dt: float = dt) -> Floats:
+            return x + dt * (1 - 1 / np.append(np.diff(x), gap))
+
+        trial.equals(
+            (x, length, dt),
+            x + moves,
+            slips={
+                "the last car sees an open road, not the first car": with_last_gap(np.inf),
+                "the last gap lacks the length of the ring": with_last_gap(x[0] - x[-1]),
+                "the last car looks at the end of the road": with_last_gap(length - x[-1]),
+                "the last car sees the first one after it has moved": (
+                    with_last_gap(gaps[-1] + moves[0])
+                ),
+                "drivers look at the gap behind them": x + np.roll(moves, 1),
+                "the speed is not multiplied by dt": x + moves / dt,
+                "the moves are returned, not the new places": moves,
+            },
+        )
+
+
+def check_neighbours(trial: Trial) -> None:
+    """ill_neighbours(ill) -> the count for each cell."""
+    block = np.ones((3, 3), dtype=np.int64)
+    eight, four = block - np.diag([0, 1, 0]), np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]])
+    for shape, cases in (((4, 5), [0, 1, 7]), ((6, 4), [3, 9, 10, 14, 20])):
+        ill = np.isin(np.arange(math.prod(shape)), cases).reshape(shape)
+        around = partial(ndimage.convolve, ill.astype(np.int64), mode="wrap")
+        trial.equals(
+            (ill,),
+            around(eight),
+            slips={
+                "a cell counts itself": around(block),
+                "the four diagonal neighbours are left out": around(four),
+                "only the diagonal neighbours are counted": around(eight - four),
+                "opposite edges are not joined": around(eight, mode="constant"),
+                "True and False are added as they are, so that True + True is True: convert them "
+                "with astype(int)": around(eight) > 0,
+            },
+            otherwise="a shift is missing or repeated, or np.roll is not told its axis",
+        )
+
+
+def check_preachers(trial: Trial) -> None:
+    """winners(friends, n, rng) -> whose opinion wins, in each of n runs."""
+    friends, n = [[1, 2, 3], [0, 2], [0, 1], [0]], 300
+    degrees = np.array([len(known) for known in friends])
+    trial.draws(
+        (friends, n),
+        (n,),
+        _law(1 / degrees),
+        of=("winners", np.ravel),
+        slips={
+            "the chosen person listens, as in the voter model, and does not preach": _law(degrees),
+            "every link is used equally often, or the friends are ignored": _law(np.ones(4)),
+        },
+        advice="Does every run start afresh, and go on until all agree?",
+    )
+
+
+def _law(weights: ArrayLike) -> Callable[[Floats], Floats]:
+    """Return the cumulative distribution of 0, 1, 2, ..., drawn in proportion to the weights."""
+    below = np.append(0, np.cumsum(weights)) / np.sum(weights)
+    return lambda x: below[np.searchsorted(np.arange(len(below) - 1), x, side="right")]

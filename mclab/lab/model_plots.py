@@ -1,0 +1,63 @@
+"""Pictures for the lecture on modeling: a road, towns and networks."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from mclab._inputs import Floats
+from mclab.lab.plots import segments
+from mclab.lab.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from mclab.models.epidemic import Outbreak
+
+TOWN_COLOURS = (GREEN, PURPLE, BLUE, ORANGE)
+
+
+def road(ax: Axes, places: ArrayLike, height: float) -> None:
+    """Draw cars on a strip of road across the panel, with every fifth one marked."""
+    x = np.asarray(places)
+    ax.axhspan(height - 0.05, height + 0.05, color="#E8E8E8", linewidth=0)
+    for cars, colour in ((x, ORANGE), (x[::-5], RED)):
+        ax.plot(cars, np.full(len(cars), height), "|", c=colour, markersize=11, markeredgewidth=2.2)
+
+
+def towns(axes: Sequence[Axes], outbreaks: Mapping[str, Outbreak]) -> None:
+    """Draw three towns, person by person, and in a fourth panel the number infected by day."""
+    *maps, curves = axes
+    boxes = ((0.01, 0.2), (0.22, 0.2), (0.43, 0.25))
+    for ax, (left, width), colour, name in zip(maps, boxes, TOWN_COLOURS, outbreaks, strict=False):
+        outbreak = outbreaks[name]
+        for health, label, shade, size in (
+            (0, "susceptible", "#D4D4D4", 4),
+            (2, "recovered", SKY, 4),
+            (1, "infected", RED, 5),
+        ):
+            x, y = outbreak.places[outbreak.health == health].T
+            ax.plot(x, y, "o", color=shade, markersize=size, markeredgewidth=0, label=label)
+        ax.set(position=(left, 0.14, width, 0.74), aspect=1, anchor="C")
+        ax.set_axis_off()
+        place = {"transform": ax.figure.transFigure, "ha": "center", "size": 13}
+        ax.text(left + width / 2, 0.9, f"{name}: {outbreak.size:.0%}", color=colour, **place)
+        curves.plot(outbreak.infected, color=colour)
+    curves.set(position=(0.765, 0.215, 0.21, 0.66), xlabel="day", ylabel="infected")
+
+
+def network(ax: Axes, graph: Any, sizes: ArrayLike, colours: Any = BLUE) -> None:
+    """Draw a small graph, with dots of these `sizes` and `colours`. Links pull like springs."""
+    index = {node: i for i, node in enumerate(graph)}
+    links = tuple((index[a], index[b]) for a, b in graph.edges)
+    places = _layout(len(index), links)
+    segments(ax, places[np.array(links)], color=GREY, linewidth=0.6, zorder=1)
+    ax.scatter(*places.T, s=sizes, c=colours, edgecolors="white", linewidths=0.6, zorder=2)
+    ax.set_axis_off()
+
+
+@lru_cache(maxsize=16)
+def _layout(people: int, links: tuple[tuple[int, int], ...]) -> Floats:
+    graph = nx.empty_graph(people)
+    graph.add_edges_from(links)
+    return np.array(list(nx.kamada_kawai_layout(graph).values()))
