@@ -31,7 +31,9 @@ class Peak:
         return np.linalg.norm((z - self.z) @ self.inverse, axis=-1)
 
 
-def climb(posterior: Posterior, starts: Floats, n_steps: int, tolerance: float) -> list[Peak]:
+def climb(
+    posterior: Posterior, starts: Floats, n_steps: int = 60, tolerance: float = 1e-3
+) -> list[Peak]:
     """Return where each start ends: after `n_steps`, or once a step gains under `tolerance`."""
     size = max(16 * AT_ONCE // (len(posterior.y) * starts.shape[1]), 1)
     peaks: list[Peak] = []

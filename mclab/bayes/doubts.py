@@ -30,6 +30,25 @@ def of_chains(posterior: Posterior, peaks: list[Peak], r_hat: Floats, sizes: Flo
     )
 
 
+def of_search(posterior: Posterior, best: Peak, arrivals: int, z: Floats) -> str | None:
+    """Doubt a summit that few searches reached, or that the draws z never come near."""
+    if best.distance(z).min() > 3 + 2 * len(best.z) ** 0.5:
+        middle = np.median(z, axis=(0, 1))
+        return (
+            f"the posterior has rival peaks. The highest is at ({posterior.describe(best.z)}), but "
+            f"the draws lie on a wider one, around ({posterior.describe(middle)}). Which of them "
+            "wins depends on how wide the priors are, so the intervals may not hold. Narrow the "
+            "priors to what is plausible."
+        )
+    if arrivals < 3:
+        return (
+            f"the peak at ({posterior.describe(best.z)}) was hard to find, so a higher one may "
+            "have been missed, and the intervals may not hold. Plot the fit over the data, and "
+            "narrow the priors, above all those of frequencies and positions."
+        )
+    return None
+
+
 def of_misfit(posterior: Posterior, best: Peak) -> str | None:
     """Doubt a curve that misses the data by more than their known errors allow."""
     from scipy import special

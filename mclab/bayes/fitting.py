@@ -12,7 +12,7 @@ from mclab._inputs import Floats, Seed, count, random_source
 from mclab.analysis.convergence import r_hat_and_size
 from mclab.bayes import doubts
 from mclab.bayes.climbing import Peak
-from mclab.bayes.peaks import find_peaks, place_chains, separate, summit
+from mclab.bayes.peaks import find_peaks, place_chains, separate, summit, weighty
 from mclab.bayes.posterior import Posterior
 from mclab.bayes.result import Fit
 from mclab.estimate import collect_warnings, warn_unreliable
@@ -58,9 +58,9 @@ def fit(
     Warns
     -----
     ReliabilityWarning
-        If there are rival peaks, the chains have not converged, the curve misses the data by more
-        than sigma allows, or the model has no value in part of the posterior. A peak that the
-        search did not find cannot be warned of.
+        If there are rival peaks, the peak was hard to find, the chains have not converged, the
+        curve misses the data by more than sigma allows, or the model has no value in part of the
+        posterior. No search can prove that it has found every peak.
 
     Examples
     --------
@@ -76,24 +76,26 @@ def fit(
     first = STEPS * max(len(posterior.names), 2)
     lengths = [first, LONGER * first] if n_steps is None else [count("n_steps", n_steps, 20)]
     with np.errstate(all="ignore"):
-        peaks = find_peaks(posterior, source)
+        peaks, arrivals = find_peaks(posterior, source)
         while lengths:
             broadcast, length = posterior.model.broadcasts, lengths.pop(0)
-            run = _sample(posterior, peaks, length, source)
+            run = _sample(posterior, weighty(peaks), length, source)
             if broadcast and not posterior.model.broadcasts:  # Earlier steps may have been wrong.
-                peaks, lengths = find_peaks(posterior, source), [length, *lengths]
+                peaks, arrivals = find_peaks(posterior, source)
+                lengths.insert(0, length)
                 continue
             # The chains may have come upon a higher peak than the search did.
             some = run.z[:, :: max(run.z.shape[1] // 16, 1)].reshape(-1, len(posterior.names))
             peaks = separate([*peaks, summit(posterior, some[np.nanargmax(posterior(some))])])
             draws = posterior.parameters(run.z)
             r_hat, sizes = np.transpose([r_hat_and_size(v) for v in np.moveaxis(draws, 2, 0)])
-            unconverged = doubts.of_chains(posterior, peaks, r_hat, sizes)
-            if not unconverged or (len(peaks) > 1 and r_hat.max() > 1.5):
+            unconverged = doubts.of_chains(posterior, weighty(peaks), r_hat, sizes)
+            if not unconverged or (len(weighty(peaks)) > 1 and r_hat.max() > 1.5):
                 break
-        best = max(peaks, key=lambda peak: peak.log_p)
+        best = peaks[0]
+        astray = unconverged or doubts.of_search(posterior, best, arrivals, run.z)
         gaps = doubts.of_gaps(posterior, run.failed, run.failed_at)
-        messages = tuple(filter(None, [unconverged, doubts.of_misfit(posterior, best), gaps]))
+        messages = tuple(filter(None, [astray, doubts.of_misfit(posterior, best), gaps]))
     for message in messages:
         warn_unreliable(message)
     top = dict(zip(posterior.names, posterior.parameters(best.z).tolist(), strict=True))

@@ -9,41 +9,42 @@ from mclab.bayes.climbing import Peak, climb
 from mclab.bayes.posterior import Posterior
 
 CANDIDATES, CLIMBERS = 1024, 16  # of each kind, in a round
-MOST_ROUNDS = 6
+MOST_ROUNDS = 12
 RIVAL = 0.005  # A peak counts if it seems to hold this share of what the largest holds.
 
 
-def find_peaks(posterior: Posterior, rng: np.random.Generator) -> list[Peak]:
-    """Return the separate peaks that matter, the most probable first.
+def find_peaks(posterior: Posterior, rng: np.random.Generator) -> tuple[list[Peak], int]:
+    """Return the peaks that were found, highest first, and how many climbers got near that height.
 
     A round scores draws from the priors and climbs from the best, and from some taken blindly.
-    Later rounds also redraw parts of the highest point so far, which finds a narrow line or a
-    frequency once the rest is right. The search ends when most climbers agree, or when a round
-    finds nothing higher and the summit has been reached several times.
+    It then redraws parts of the highest point so far, which finds a narrow line or a frequency
+    once the rest is right. The search ends when nearly all climbers agree, or when a round finds
+    nothing higher and several have reached the summit independently.
     """
     ends: list[Peak] = []
-    record = -math.inf
+    independent: list[Peak] = []
+    record, k = -math.inf, len(posterior.model.names)
     for _ in range(MOST_ROUNDS):
         drawn = np.transpose([prior.draw(CANDIDATES, rng) for prior in posterior.priors])
         shrunk = _shrunk(posterior, drawn, rng)
-        kinds = [(drawn, True), (shrunk, True), (drawn[: 4 * CLIMBERS], False)]
-        if ends:
-            redrawn = rng.random(drawn.shape) < 1 / len(posterior.model.names)
-            fresh = np.where(rng.random((CANDIDATES, 1)) < 0.7, drawn, shrunk)
-            mixed = np.where(redrawn, fresh, ends[0].z)
-            kinds.append((mixed[redrawn[:, : len(posterior.model.names)].any(axis=1)], True))
-        starts = np.concatenate([_pick(posterior, z, best) for z, best in kinds])
-        if not len(starts):
+        kinds = [(drawn, True), (shrunk, True), (drawn[-4 * CLIMBERS :], False)]
+        new = climb(posterior, np.concatenate([_pick(posterior, *kind) for kind in kinds]))
+        if not (ends := ends + new):
             continue
-        ends = sorted(ends + climb(posterior, starts, 60, 1e-3), key=lambda end: -end.log_p)
-        ends[0] = summit(posterior, ends[0].z)
-        agreeing = sum(_same(ends[0], end) for end in ends)
-        if agreeing > 0.9 * len(ends) or (ends[0].log_p < record + 0.5 and agreeing >= 4):
+        independent += new
+        top = max(ends, key=lambda end: end.log_p)
+        ends.append(top := summit(posterior, top.z))
+        agreeing = sum(_same(top, end) for end in independent)
+        if agreeing > 0.9 * len(independent) or (top.log_p < record + 0.5 and agreeing >= 4):
             break
-        record = ends[0].log_p
+        record, redrawn = top.log_p, rng.random(drawn.shape) < 1 / k
+        mixed = np.where(redrawn, np.where(rng.random((len(drawn), 1)) < 0.7, drawn, shrunk), top.z)
+        mixed = mixed[(redrawn[:, :k].any(axis=1)) & (top.distance(mixed) > 5)]
+        ends += climb(posterior, _pick(posterior, mixed, True))
     if not ends:
         raise _nowhere(posterior)
-    return separate(ends)
+    peaks = separate(ends)
+    return peaks, sum(end.log_p > peaks[0].log_p - 3 for end in independent)
 
 
 def summit(posterior: Posterior, z: Floats) -> Peak:
@@ -52,12 +53,17 @@ def summit(posterior: Posterior, z: Floats) -> Peak:
 
 
 def separate(ends: list[Peak]) -> list[Peak]:
-    """Return one of each group of ends on the same peak, without the peaks that hold little."""
+    """Return one of each group of ends on the same peak, the highest first."""
     peaks: list[Peak] = []
     for end in sorted(ends, key=lambda end: -end.log_p):
         if not any(_same(peak, end) for peak in peaks):
             peaks.append(end)
-    peaks.sort(key=lambda peak: -peak.log_mass)
+    return peaks
+
+
+def weighty(peaks: list[Peak]) -> list[Peak]:
+    """Return the peaks that seem to hold enough probability to matter, the largest first."""
+    peaks = sorted(peaks, key=lambda peak: -peak.log_mass)
     return [peak for peak in peaks if peak.log_mass > peaks[0].log_mass + math.log(RIVAL)]
 
 

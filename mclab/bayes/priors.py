@@ -75,7 +75,8 @@ def _quantile_function(name: str, distribution: Any) -> Callable[[Floats], Float
         )
     # SciPy's newer distributions, such as stats.Normal, call the quantile function icdf.
     quantile: Any = getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
-    if quantile is None or not hasattr(distribution, "logpdf"):
+    smooth = quantile is not None and hasattr(distribution, "logpdf")
+    if not smooth or (hasattr(distribution, "pmf") and np.any(distribution.pmf(quantile(0.5)) > 0)):
         raise TypeError(
             f"the prior of {name!r} must be a continuous SciPy distribution of one variable, such "
             f"as stats.norm(mean, sd) or stats.uniform(low, width), not {distribution!r}. To hold "

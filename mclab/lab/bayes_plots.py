@@ -9,6 +9,7 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from mclab.bayes import Fit
 from mclab.lab.canvas import DPI, WIDTH
@@ -16,7 +17,7 @@ from mclab.lab.notebook import still
 from mclab.lab.style import BLUE, EXACT, SKY
 
 
-def predictive(ax: Axes, fit: Fit, x: Sequence[float] | None = None) -> None:
+def predictive(ax: Axes, fit: Fit, x: ArrayLike | None = None, *, label: str = "data") -> None:
     """Draw the data, the best curve, its 95% band, and the 95% band for a new measurement.
 
     The curve is drawn at `x`, or over the range of the data. The band for a new measurement is
@@ -40,11 +41,11 @@ def predictive(ax: Axes, fit: Fit, x: Sequence[float] | None = None) -> None:
     bands = [(fit.band(grid), BLUE, 0.45, "95%: the curve")]
     if fit.sigma is None or np.ptp(fit.sigma) == 0:
         bands.insert(0, (fit.prediction_band(grid, rng=0), SKY, 0.3, "95%: a new point"))
-    for (low, high), colour, alpha, label in bands:
+    for (low, high), colour, alpha, name in bands:
         edges = across[order], low[order], high[order]
-        ax.fill_between(*edges, color=colour, alpha=alpha, linewidth=0, label=label)
+        ax.fill_between(*edges, color=colour, alpha=alpha, linewidth=0, label=name)
     ax.plot(across[order], fit.best_curve(grid)[order], color=BLUE, linewidth=1.3, label="best fit")
-    measurements(ax, places, fit.y, fit.sigma)
+    measurements(ax, places, fit.y, fit.sigma, label)
 
 
 def measurements(
