@@ -19,7 +19,7 @@ dependencies:
   - pandas>=2.2.2
   - scipy>=1.15
   - tqdm>=4.66.3
-  - traitlets>=5.4
+  - traitlets>=5.13
   - pip
   - pip:
       - .

@@ -22,7 +22,6 @@ from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 PATIENCE = 180  # seconds
 _SETTINGS = {
-    "notebook-extension/tracker": {"windowingMode": "none"},
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "docmanager-extension/plugin": {"autosave": False},
 }
@@ -53,9 +52,9 @@ class Lab:
         return name
 
     @contextmanager
-    def open(self, name: str | None = None, height: int = 900) -> Iterator[Page]:
+    def open(self, name: str | None = None, height: int = 720) -> Iterator[Page]:
         """Open a notebook, or the page that `mclab start` opens, and wait for its kernel."""
-        context = self.browser.new_context(viewport={"width": 1400, "height": height})
+        context = self.browser.new_context(viewport={"width": 1280, "height": height})
         context.set_default_timeout(PATIENCE * 1000)
         page = context.new_page()
         place = f"lab/workspaces/w{time.monotonic_ns()}/tree/{name}" if name else ""

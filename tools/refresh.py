@@ -31,13 +31,8 @@ METADATA = {
 
 
 def slide_type(cell: NotebookNode) -> str:
-    """Return the slide type for a cell that has none: a new slide for each piece of text."""
-    tags = cell.metadata.get("tags", [])
-    if "solution" in tags:
-        return "skip"
-    if cell.cell_type == "markdown":
-        return "slide" if cell.source.startswith(("# ", "## ")) else "subslide"
-    return "subslide" if "explorer" in tags else "-"
+    """Return the slide type for a cell that has none, until tools/slides.py has measured it."""
+    return "skip" if "solution" in cell.metadata.get("tags", []) else "slide"
 
 
 def normalise_cell(cell: NotebookNode) -> None:

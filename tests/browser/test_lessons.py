@@ -1,11 +1,12 @@
-"""Every lesson in real JupyterLab."""
+"""Every lesson in real JupyterLab, as a notebook and as slides at 1280 x 720."""
 
 import re
 
+import nbformat
 import pytest
 
 from mclab import course
-from tools import browser, lessons
+from tools import browser, lessons, slides
 
 SHOW_PIECES = ("13", "14")  # Lectures whose live demonstration is played as well.
 ERRORS = '[data-mime-type="application/vnd.jupyter.stderr"], .jupyter-widgets-error-widget'
@@ -62,24 +63,37 @@ def play_move_and_pause(page):
     browser.settled(explorer)
 
 
+def answers(explorer):
+    """Move a control, and wait for another picture."""
+    before = browser.pixels(explorer)
+    move_a_control(explorer)
+    if (run := explorer.get_by_role("button", name="Run")).count():
+        run.click()
+    browser.wait_for_new_pixels(explorer, before)
+
+
 @pytest.mark.parametrize("path", course.lessons(), ids=lambda path: path.stem)
-def test_a_lesson_runs_and_every_explorer_answers(jupyter, path):
-    count = len(lessons.cells(path, "explorer"))
+def test_a_lesson_runs_fits_on_slides_and_every_explorer_answers(jupyter, path):
+    cells = nbformat.read(path, 4).cells
+    places = [i for i, cell in enumerate(cells) if "explorer" in cell.metadata.get("tags", [])]
+    count = len(places)
     with jupyter.open(path.name) as page:
         page.locator(".jp-RenderedImage img").nth(count - 1).wait_for(state="attached")
         assert not page.locator(".jp-OutputArea", has_text="Error displaying widget").count()
         browser.run_all(page)
         assert page.evaluate(COUNTS) == list(range(1, len(lessons.cells(path)) + 1))
-        for index in range(count):
-            explorer = page.locator(".mclab-explorer").nth(index)
-            explorer.scroll_into_view_if_needed()
-            before = browser.pixels(explorer)
-            move_a_control(explorer)
-            if (run := explorer.get_by_role("button", name="Run")).count():
-                run.click()
-            browser.wait_for_new_pixels(explorer, before)
+        explorers = page.locator(".mclab-explorer")
+        explorers.first.scroll_into_view_if_needed()
+        answers(explorers.first)
         if path.name[:2] in SHOW_PIECES:
             play_move_and_pause(page)
+        with slides.presenting(page):
+            shown, cut_off = slides.walk(page)
+            assert shown == [i for i, cell in enumerate(cells) if not slides.skipped(cell)]
+            assert [(cells[i].source[:50], fault) for i, fault in cut_off] == []
+            for index, place in enumerate(places):
+                slides.go_to(page, place)
+                answers(explorers.nth(index))
         assert faults(page) == []
 
 
