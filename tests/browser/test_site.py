@@ -174,11 +174,21 @@ def test_a_lesson_reads_from_disk(site, tab, path):
     assert trouble == []
 
 
+def test_the_formulas_of_the_docs_are_typeset(site, tab):
+    page, trouble = tab
+    page.goto((site / "docs" / "corrections.html").as_uri())
+    assert formula_faults(page) == trouble == []
+    assert page.locator("td mjx-container").count() > 0
+
+
 def test_search_finds_lessons_and_calls(site, tab):
     page, trouble = tab
-    page.goto((site / "index.html").as_uri())
     for word, target in ("needle", "03_integration.html"), ("gillespie", "mclab.kinetic.html"):
-        page.goto(f"{(site / 'search.html').as_uri()}?q={word}")
+        page.goto((site / "index.html").as_uri())
+        page.locator(".search-button__button:visible").first.click()
+        page.locator("input[name=q]:visible").fill(word)
+        page.keyboard.press("Enter")
+        page.wait_for_url(f"**/search.html?q={word}")
         page.wait_for_function("document.querySelector('.search-summary')?.textContent.length")
         assert page.locator(f'ul.search a[href*="{target}"]').count()
     assert trouble == []

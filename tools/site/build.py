@@ -43,6 +43,9 @@ def build(folder: Path, *, solutions: bool = True, root: Path = ROOT, api: bool 
         }
         _write_front_page(root, source, contents)
         _run_sphinx(root, source, html)
+        for bundle in (html / "_static" / "mathjax").glob("*-*.js"):
+            if bundle.name != "tex-chtml.js":  # No page loads the others, which fill 14 MB.
+                bundle.unlink()
         destination.install(html, folder)
 
 

@@ -14,7 +14,7 @@ nb_execution_mode = "off"
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True  # As in JupyterLab, $$ needs no blank line before it.
 myst_heading_anchors = 4
-smartquotes = False  # They would turn an option's two hyphens into a dash.
+smartquotes_action = "D"  # Dashes only: a prime, as in x', must stay straight.
 
 default_role = "code"
 add_module_names = False
@@ -32,11 +32,13 @@ html_theme = "sphinx_book_theme"
 html_title = "mclab: Monte Carlo methods"
 html_static_path = ["static"]
 html_css_files = ["site.css"]
+html_context = {"default_mode": "light"}  # as the stills are
 html_copy_source = False
 html_show_copyright = False
 html_show_search_summary = False  # A summary needs to fetch its page, which file:// forbids.
 html_theme_options = {
     "collapse_navbar": True,  # Or every page would copy the contents of every other.
+    "navbar_persistent": [],  # The sidebar has a search button already.
     "use_download_button": False,
     "footer_content_items": [],
     "show_toc_level": 2,

@@ -9,7 +9,7 @@ NOTE = """\
 ```{{container}} lesson-note
 This page shows a saved run. Sliders and exercise checks are live only in JupyterLab:
 [install the course](../README.md), then run `mclab start`.
-<a href="{name}" download>Download this notebook</a>.
+<a href="{name}" download>Download this notebook</a> (if it opens as text, use *Save link as*).
 ```"""
 # The tags of cells whose code starts folded, and what the folds are called.
 FOLDS = {

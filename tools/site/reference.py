@@ -66,7 +66,7 @@ def _module(module: ModuleType, rule: str, seen: set[object], unless_empty: bool
     for name in public_names(module):
         thing = getattr(module, name)
         defined = inspect.isclass(thing) or inspect.isroutine(inspect.unwrap(thing))
-        key = (module.__name__.split(".")[:2][-1], name, id(thing)) if not defined else thing
+        key = thing if defined else (name, id(thing))  # A constant may be unhashable.
         if key in seen or inspect.ismodule(thing):
             continue
         seen.add(key)
