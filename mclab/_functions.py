@@ -48,6 +48,15 @@ def evaluate(f: Vectorized, points: Floats, name: str = "f", *, log: bool = Fals
     return values
 
 
+def one_number(result: Any, name: str, given: str) -> float:
+    """Return the `result` of the function `name` as a finite float; `given` describes its input."""
+    value = np.asarray(result)
+    if value.ndim or value.dtype.kind not in "biuf" or not np.isfinite(value):
+        got = f"shape {value.shape}" if value.ndim else value
+        raise ValueError(f"{name} must return one finite number, but for {given} it gave {got}")
+    return float(value)
+
+
 def describe(point: Any) -> str:
     """Return a point as short text for a message."""
     coordinates = [f"{x:.6g}" for x in np.ravel(point)]

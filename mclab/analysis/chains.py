@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mclab._functions import one_number
 from mclab._inputs import Floats, Ints, count
 from mclab.analysis.convergence import r_hat
 from mclab.analysis.correlation import as_chains, halves, standardised, time_of_halves
@@ -125,7 +126,10 @@ def jackknife(
     means = np.array([chains.mean() for chains in measured])
     excess = [np.add.reduceat((c - c.mean()).ravel(), edges[:-1]) for c in measured]
     others = means - np.transpose(excess / (n - np.diff(edges)))
-    value, left_out = _apply(function, means), np.array([_apply(function, m) for m in others])
+    value = one_number(function(*means), "function", f"the means {means}")
+    left_out = np.array(
+        [one_number(function(*m), "function", "the means with a block left out") for m in others]
+    )
 
     doubts = filter(None, map(_doubt_of_mixing, measured, times))
     if doubt := (
@@ -133,15 +137,6 @@ def jackknife(
     ):
         warn_unreliable(doubt)
     return Estimate(value, RunningMoments().add(left_out).error * (blocks - 1), n)
-
-
-def _apply(function: Callable[..., Any], means: Floats) -> float:
-    result = np.asarray(function(*means))
-    if result.ndim or result.dtype.kind not in "biuf" or not np.isfinite(result):
-        raise ValueError(
-            f"function must return one finite number, but for the means {means} it gave {result}"
-        )
-    return float(result)
 
 
 def _time(chains: Floats) -> float:

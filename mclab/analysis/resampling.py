@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mclab._functions import one_number
 from mclab._inputs import Floats, Seed, count, finite_array, random_source, refuse_if_huge
 from mclab._progress import chunks
 from mclab.analysis import reliability
@@ -71,11 +72,7 @@ def bootstrap(
 def _apply(statistic: Callable[[Floats], Any], data: Floats, what: str) -> float:
     if not callable(statistic):
         raise TypeError(f"statistic must be a function such as np.median, not {statistic!r}")
-    result = np.asarray(statistic(data))
-    if result.ndim or result.dtype.kind not in "biuf" or not np.isfinite(result):
-        got = f"shape {result.shape}" if result.ndim else result
-        raise ValueError(f"statistic must return one finite number, but for {what} it gave {got}")
-    return float(result)
+    return one_number(statistic(data), "statistic", what)
 
 
 def _doubt(

@@ -1,6 +1,6 @@
 """Linear algebra on bits, where addition is xor. A polynomial is an int: bit i goes with t^i."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -25,34 +25,40 @@ def complexity_profile(bits: ArrayLike) -> Ints:
         raise ValueError("bits must be a row of zeros and ones, such as generator.raw(n) % 2")
     if len(bits) > 10**6:
         raise ValueError(f"bits must hold at most a million bits, not {len(bits):,}")
-    # `misses` marks the coming bits that the present recurrence gets wrong. `saved` is the same
+    profile = np.zeros(len(bits), dtype=np.int64)
+    for n, length in _mends(bits):
+        profile[n] = length
+    return np.maximum.accumulate(profile)
+
+
+def recurrence(bits: NDArray[Any]) -> int:
+    """Return the characteristic polynomial of the shortest xor recurrence that gives `bits`."""
+    taps, saved_taps, saved_at, length = 1, 1, -1, 0  # Bit i of `taps` is the lag i.
+    for n, new_length in _mends(bits):
+        mended = taps ^ (saved_taps << (n - saved_at))
+        if new_length > length:
+            saved_taps, saved_at, length = taps, n, new_length
+        taps = mended
+    return int(f"{taps:0{length + 1}b}"[::-1], 2)
+
+
+def _mends(bits: NDArray[Any]) -> Iterator[tuple[int, int]]:
+    """Yield each place n where the recurrence so far fails, and the length of the mended one."""
+    # Bit k of `misses` says that the present recurrence gets bit n + k wrong. `saved` is the same
     # for the last shorter one, at the moment when it failed; adding it cancels the next miss.
-    misses = _as_int(bits)
-    saved, length, profile = misses << 1, 0, []
-    for n in range(len(bits)):
+    misses = saved = _as_int(bits) << 1
+    n, length = -1, 0
+    while n < len(bits):
         if misses & 1:
             mended = misses ^ saved
             if 2 * length <= n:
                 saved, length = misses, n + 1 - length
             misses = mended
-        misses >>= 1
-        profile.append(length)
-    return np.array(profile, dtype=np.int64)
-
-
-def recurrence(bits: NDArray[Any]) -> int:
-    """Return the characteristic polynomial of the shortest xor recurrence that gives `bits`."""
-    # As above, but keeping the recurrences themselves: bit i of `taps` is the lag i.
-    misses = _as_int(bits)
-    saved, taps, saved_taps, saved_at, length = misses << 1, 1, 1, -1, 0
-    for n in range(len(bits)):
-        if misses & 1:
-            mended = misses ^ saved, taps ^ (saved_taps << (n - saved_at))
-            if 2 * length <= n:
-                saved, saved_taps, saved_at, length = misses, taps, n, n + 1 - length
-            misses, taps = mended
-        misses >>= 1
-    return int(f"{taps:0{length + 1}b}"[::-1], 2)
+            yield n, length
+        # A shift copies the whole number, so go straight to the next miss, up to 16 bits on.
+        ahead = misses & 0xFFFE | 0x10000
+        gap = (ahead & -ahead).bit_length() - 1
+        n, misses = n + gap, misses >> gap
 
 
 def powers_in_remainder(steps: int, polynomial: int) -> list[int]:

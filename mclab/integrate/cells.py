@@ -65,6 +65,13 @@ class Cells:
         return self.box.place(u)
 
 
+def share_out(n: int, shares: Floats) -> Ints:
+    """Return whole numbers that add up to n: two each, and the rest by `shares`."""
+    running = np.cumsum(shares)
+    handed_out = np.rint(running / running[-1] * (n - 2 * len(shares))).astype(np.int64)
+    return 2 + np.diff(handed_out, prepend=0)
+
+
 def _choose(d: int, n: int, usual: int) -> list[int]:
     total = max(min(n // usual, MOST_BY_DEFAULT), 1)
     # A jump lies within one slice, which must hold enough points for the error bar to feel it.

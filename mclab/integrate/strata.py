@@ -21,7 +21,7 @@ from mclab._inputs import (
 from mclab._progress import chunks
 from mclab.estimate import Estimate
 from mclab.integrate.box import Bounds, Box
-from mclab.integrate.cells import Cells
+from mclab.integrate.cells import Cells, share_out
 from mclab.integrate.tally import Tally
 
 ALLOCATIONS = ("equal", "proportional", "optimal")
@@ -68,7 +68,7 @@ def stratified(
     cells = Cells.of(box, n, strata, cuts, fewest=20 if optimal else 2, usual=200 if optimal else 4)
     pilot = n // 10 if optimal else 0
     shares = _measured_shares(f, cells, pilot, source) if optimal else _shares(allocation, cells)
-    counts = _share_out(n - pilot, shares)
+    counts = share_out(n - pilot, shares)
     weights = cells.fractions / counts * (n - pilot)  # about 1, to keep clear of underflow
     total, tally = 0.0, Tally()
     for cell, values, residuals in _sample(f, cells, counts, source):
@@ -97,20 +97,13 @@ def _shares(allocation: str | ArrayLike, cells: Cells) -> Floats:
 
 def _measured_shares(f: Vectorized, cells: Cells, pilot: int, source: Uniforms) -> Floats:
     """Return Neyman's shares, V_j sigma_j, from a pilot run."""
-    counts = _share_out(pilot, np.ones_like(cells.fractions))
+    counts = share_out(pilot, np.ones_like(cells.fractions))
     roots = np.zeros(len(counts))
     for cell, _, residuals in _sample(f, cells, counts, source):
         np.hypot.at(roots, cell, residuals)
     shares = cells.fractions * roots / np.sqrt(counts)
     # A stratum that looked flat may not be: a quarter of the points go by volume regardless.
     return 0.75 * shares / (shares.sum() or 1) + 0.25 * cells.fractions
-
-
-def _share_out(n: int, shares: Floats) -> Ints:
-    """Return whole numbers that add up to n: two each, and the rest by `shares`."""
-    running = np.cumsum(shares)
-    handed_out = np.rint(running / running[-1] * (n - 2 * len(shares))).astype(np.int64)
-    return 2 + np.diff(handed_out, prepend=0)
 
 
 def _sample(

@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy import int32, uint8, uint32, uint64
+from numpy import uint8, uint16, uint32, uint64
 from numpy.typing import NDArray
 
 from mclab._compiled import jit
@@ -24,6 +24,8 @@ from mclab.ising.lattice import Shape, Spins
 LANES = 64
 BLOCK = 32 * LANES  # sites at a time, so that the work stays in the processor's cache
 
+_PAIRS = np.array(list(np.ndindex(16, 16)), uint8)  # every case of two sites
+
 Array: TypeAlias = NDArray[Any]
 
 
@@ -31,13 +33,23 @@ def run(spins: Spins, chances: Floats, rng: np.random.Generator, totals: Ints) -
     """Make a sweep for each row of `totals`, in place."""
     site, real, copies, strides = _layout(spins.shape)
     up = (spins.ravel()[site] > 0).astype(uint8)
-    limits = np.zeros((2, 8), uint32)
-    limits[:, : chances.shape[1]] = np.rint(chances * 2**31)
+    limits = _limits_in_pairs(chances)
     state, done = rng.integers(1, 2**32, 4 * LANES, dtype=uint32), 0
     for n in chunks(len(totals), max(2**25 // up.size, 1), "sweeps"):
-        _sweeps(up, real, copies, strides, limits.ravel(), state, totals[done : done + n])
+        _sweeps(up, real, copies, strides, limits, state, totals[done : done + n])
         done += n
     spins.ravel()[site[real > 0]] = 2 * up[real > 0].astype(np.int8) - 1
+
+
+def _limits_in_pairs(chances: Floats) -> Array:
+    """Return the table from the cases of two sites to their chances, in units of 2^-31.
+
+    Looking up is the one stage that cannot run on many sites at once, so it takes two at a time.
+    """
+    limits, table = np.zeros((2, 8), uint32), np.zeros(2**12, uint64)
+    limits[:, : chances.shape[1]] = np.rint(chances * 2**31)
+    table[_PAIRS.view(uint16)] = limits.take(_PAIRS).view(uint64)
+    return table
 
 
 @lru_cache(maxsize=4)
@@ -80,10 +92,11 @@ def _sweeps(
     state: Array,
     totals: Ints,
 ) -> None:
-    case, limit, words = np.empty(BLOCK, uint8), np.empty(BLOCK, uint32), np.empty(BLOCK, uint32)
+    case, limit, words = np.zeros(BLOCK, uint8), np.empty(BLOCK, uint32), np.empty(BLOCK, uint32)
+    two_cases, two_limits = case.view(uint16), limit.view(uint64)
     d, margin, n_spins = len(strides), (strides[0] + 1) // 2, np.int64(real.sum())
     for sweep in range(len(totals)):
-        n_up = n_alike = 0
+        n_up = n_alike = np.int64(0)
         for colour in range(2):
             own, other, counted = up[colour], up[1 - colour], real[colour]
             last = len(own) - 1 - margin + (1 - colour)
@@ -96,19 +109,19 @@ def _sweeps(
                     behind = uint64(first + (colour - stride) // 2)
                     for k in range(n):
                         case[k] += other[ahead + k] + other[behind + k]
-                for k in range(n):
-                    limit[k] = limits[case[k]]
+                for k in range(uint64((n + 1) // 2)):
+                    two_limits[k] = limits[two_cases[k]]
                 fill(state, words, min(BLOCK, last - first))
                 for k in range(n):
                     own[at + k] ^= uint8(uint32(words[k] >> 1) < limit[k])
-                ups = alike = int32(0)
+                ups = alike = uint16(0)
                 for k in range(n):
+                    ups = uint16(ups + uint8(own[at + k] & counted[at + k]))
+                for k in range(n if colour else uint64(0)):  # Each bond ends on the last colour.
                     s, around = own[at + k], uint8(case[k] & 7)
                     same = uint8(around if s else uint8(2 * d - around))
-                    ups = int32(ups + uint8(s & counted[at + k]))
-                    alike = int32(alike + uint8(same & uint8(-counted[at + k])))
-                n_up += int(ups)
-                n_alike += colour * int(alike)  # Each bond has one end on the last colour.
+                    alike = uint16(alike + uint8(same & uint8(-counted[at + k])))
+                n_up, n_alike = n_up + np.int64(ups), n_alike + np.int64(alike)
             for j in range(copies.shape[2]):
                 own[copies[colour, 0, j]] = own[copies[colour, 1, j]]
         totals[sweep, 0], totals[sweep, 1] = 2 * n_alike - d * n_spins, 2 * n_up - n_spins

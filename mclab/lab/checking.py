@@ -59,8 +59,12 @@ def all_checks() -> dict[str, Callable[[Trial], None]]:
     return found
 
 
-def check(exercise: str, function: Callable[..., Any], *, rng: Seed = 0) -> Verdict:
+def check(
+    exercise: str | Callable[[Trial], None], function: Callable[..., Any], *, rng: Seed = 0
+) -> Verdict:
     """Try `function` as the answer to `exercise`, on several inputs and random streams.
+
+    `exercise` is the name of one in the course, or a check of your own: a function of a `Trial`.
 
     Nothing that the function raises gets out, so a notebook runs on past an unfinished
     exercise. The seed is fixed, so the same answer always gets the same verdict; a grader may
@@ -70,19 +74,28 @@ def check(exercise: str, function: Callable[..., Any], *, rng: Seed = 0) -> Verd
     --------
     >>> check("00-mean", lambda n, rng: (0.5, 0.0)).status
     'not yet'
+    >>> def check_square(trial):
+    ...     trial.equals((3,), 9, slips={"the number is doubled": 6})
+    >>> check(check_square, lambda x: x * x).status
+    'right'
     """
-    checks = all_checks()
-    if exercise not in checks:
-        close = difflib.get_close_matches(str(exercise), checks, n=3, cutoff=0)
-        raise ValueError(f"there is no exercise {exercise!r}; the nearest names are {close}")
+    examine = exercise if callable(exercise) else _check_named(exercise)
     if not callable(function):
         raise TypeError(f"pass the function itself, with no brackets after it, not {function!r}")
     trial = Trial(function, random_source(rng))
     try:
         with collect_warnings():
-            checks[exercise](trial)
+            examine(trial)
     except NotStarted:
         return Verdict("not started", "Fill in the function and run this cell again.")
     except Mistake as mistake:
         return Verdict("not yet", str(mistake))
     return Verdict("right", f"It passed on all {trial.cases} test inputs.")
+
+
+def _check_named(exercise: str) -> Callable[[Trial], None]:
+    checks = all_checks()
+    if exercise not in checks:
+        close = difflib.get_close_matches(str(exercise), checks, n=3, cutoff=0)
+        raise ValueError(f"there is no exercise {exercise!r}; the nearest names are {close}")
+    return checks[exercise]

@@ -10,6 +10,7 @@ import numpy as np
 
 from mclab._inputs import Floats, Ints
 from mclab.estimate import Estimate
+from mclab.integrate.cells import share_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +49,7 @@ class Hypercubes:
     def allocate(self, n: int, beta: float) -> Ints:
         """Give each hypercube two of `n` points, and share the rest as spread^beta."""
         top = self.spreads.max()
-        claims = np.cumsum((self.spreads / top) ** beta if top else np.ones_like(self.spreads))
-        spare = n - 2 * len(claims)
-        return 2 + np.diff(np.round(claims / claims[-1] * spare).astype(np.int64), prepend=0)
+        return share_out(n, (self.spreads / top) ** beta if top else np.ones_like(self.spreads))
 
     def draw(self, counts: Ints, rng: np.random.Generator) -> Floats:
         """Return `counts` uniform points in each hypercube in turn, shape (d, n)."""

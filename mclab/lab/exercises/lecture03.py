@@ -97,9 +97,6 @@ def check_disc(trial: Trial) -> None:
     def dome(x: Floats, y: Floats) -> Floats:
         return np.sqrt(np.maximum(1 - x**2 - y**2, 0)) / 4
 
-    def tilt(x: Floats, y: Floats) -> Floats:
-        return 2 + y
-
     error = math.pi * math.sqrt((1 / 32 - 1 / 36) / n)
     trial.estimates(
         (dome, n),
@@ -118,6 +115,15 @@ def check_disc(trial: Trial) -> None:
             "the error is not multiplied by the area of the disc": error / math.pi,
         },
     )
+    whole_turn(trial, n)
+
+
+def whole_turn(trial: Trial, n: int) -> None:
+    """Try an integrator over the unit disc on a function that depends on the angle."""
+
+    def tilt(x: Floats, y: Floats) -> Floats:
+        return 2 + y
+
     trial.estimates(
         (tilt, n),
         2 * math.pi,

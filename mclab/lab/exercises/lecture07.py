@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from mclab._inputs import Floats
+from mclab.lab.exercises.lecture03 import whole_turn
 from mclab.lab.trial import Trial
 
 # The mean of a smooth function over (0, 1) is _WEIGHTS @ f(_NODES), to rounding.
@@ -51,9 +52,6 @@ def check_rings(trial: Trial) -> None:
     def dome(x: Floats, y: Floats) -> Floats:
         return np.sqrt(np.maximum(1 - x**2 - y**2, 0)) / 4
 
-    def tilt(x: Floats, y: Floats) -> Floats:
-        return 2 + y
-
     def errors_of_rings(t: Floats) -> Floats:  # The rings lie between these values of r^2.
         areas = np.diff(t)
         means = -np.diff((1 - t) ** 1.5) / 6 / areas
@@ -83,13 +81,7 @@ def check_rings(trial: Trial) -> None:
             ),
         },
     )
-    trial.estimates(
-        (tilt, n),
-        2 * math.pi,
-        math.pi / 2 / math.sqrt(n),
-        n,
-        slips={"the angle covers only half a turn": 2 * math.pi + 4 / 3},
-    )
+    whole_turn(trial, n)
 
 
 def check_ramp(trial: Trial) -> None:
