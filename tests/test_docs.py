@@ -1,0 +1,28 @@
+"""The examples in the instructors' guide work as plain scripts, and its table is true."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from mclab import course
+
+GUIDE = (Path(__file__).parent.parent / "docs" / "instructors.md").read_text(encoding="utf-8")
+
+
+def test_the_examples_run_in_a_plain_script_and_name_their_slips(tmp_path):
+    script = "\n".join(re.findall(r"```python\n(.*?)```", GUIDE, re.DOTALL))
+    (tmp_path / "grader.py").write_text(script + "print(largest.failure)\n", encoding="utf-8")
+    run = subprocess.run(
+        [sys.executable, "grader.py"], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    graded, own, failure = run.stdout.splitlines()
+    assert graded.startswith("False not yet") and "not multiplied by the width" in graded
+    assert own.startswith("Not yet") and "the smallest is taken" in own
+    assert failure == "None"
+
+
+def test_every_lecture_has_a_demonstration_that_exists():
+    rows = dict(re.findall(r"^\| (\d\d) .*\| `(\w+)`:", GUIDE, re.MULTILINE))
+    for lesson in course.lessons()[1:]:
+        assert f"def {rows[lesson.name[:2]]}(" in lesson.read_text(encoding="utf-8")
