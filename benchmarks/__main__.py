@@ -20,12 +20,14 @@ PARTS = {
     "crude": "crude",
     "generators": "generators",
     "sampling": "sampling",
+    "variance": "variance_reduction",
     "vegas": "vegas_peer",
     "mcmc": "mcmc",
     "gases": "gases",
     "ising": "ising",
     "kinetic": "kinetic",
     "bayes": "bayes",
+    "numba": "without_numba",
 }
 LIBRARIES = ("numpy", "scipy", "numba", "matplotlib", "emcee", "mcising", "rebop", "vegas")
 REMEDY = "use `uv run --group benchmarks`"

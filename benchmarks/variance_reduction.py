@@ -1,9 +1,11 @@
-"""Coverage and efficiency of the non-adaptive integrators on Genz's families, as Markdown."""
+"""The non-adaptive integrators on Genz's families. Run alone, it prints their coverage."""
 
 import argparse
 
 import numpy as np
+from scipy.stats import gmean
 
+from benchmarks.table import Race
 from benchmarks.timing import timed
 from mclab import analysis, integrate
 from mclab.models import genz
@@ -17,27 +19,43 @@ def measure(experiment, repeats, seed):
     return runs, seconds / repeats
 
 
+def rows():
+    """Yield the time to reach 0.1%, against `crude`: a geometric mean over the 18 problems."""
+    cases = [(family, d) for family in genz.FAMILIES for d in (2, 4, 8)]
+
+    def cost(experiment, exact):
+        runs, seconds = measure(experiment, 10, 1)
+        return 1e3 * seconds * np.mean((runs.errors / (1e-3 * exact)) ** 2)
+
+    def crude(case):
+        return lambda rng: integrate.crude(case.f, case.bounds, 1e4, rng=rng), case.exact
+
+    peer = gmean([cost(*crude(genz.problem(*case))) for case in cases])
+    for method in [*METHODS, "conditional"]:
+        ours = gmean([cost(*on_genz(method, *case, 1e4)) for case in cases])
+        yield Race(f"Time × variance: {method}", "ms", ours, "`crude`", peer)
+
+
 def row(method, dimensions, n, repeats, verbose):
     """Return one line of the table."""
-    cover, warn, wrong, gain, worth = [], {}, [], [], []
+    cover, warn, wrong, gain = [], {}, [], []
     cases = [(family, d) for family in genz.FAMILIES for d in dimensions]
     for seed, (family, d) in enumerate(cases):
         case, (experiment, exact) = genz.problem(family, d), on_genz(method, family, d, n)
-        runs, seconds = measure(experiment, repeats, seed)
-        crude, crude_seconds = measure(
+        runs, _ = measure(experiment, repeats, seed)
+        crude, _ = measure(
             lambda rng, case=case: integrate.crude(case.f, case.bounds, n, rng=rng), 10, seed
         )
         cover.append(runs.coverage(exact))
         warn[family, d] = runs.warned.mean()
         wrong.append(runs.silently_wrong(exact))
         gain.append(np.mean(crude.errors**2) / np.mean((runs.values - exact) ** 2))
-        worth.append(gain[-1] * crude_seconds / seconds)
         if verbose:
             print(f"{method}, {family}, d = {d}: cover {cover[-1]:.1%}, warn {warn[family, d]:.1%}")
     smooth = max(share for (family, _), share in warn.items() if family in genz.SMOOTH)
     return (
         f"| {method} | {np.mean(cover):.1%} ({min(cover):.1%} to {max(cover):.1%}) "
-        f"| {np.mean(wrong):.2%} | {smooth:.1%} | {np.median(gain):.3g} | {np.median(worth):.2g} |"
+        f"| {np.mean(wrong):.2%} | {smooth:.1%} | {np.median(gain):.3g} |"
     )
 
 
@@ -52,7 +70,7 @@ def main() -> None:
     options = parser.parse_args()
     print(
         "| Method | Two errors cover | Over three errors off, and silent | Warn, worst smooth case "
-        "| Gain in variance | Gain in time × variance |\n|---|---|---|---|---|---|"
+        "| Gain in variance |\n|---|---|---|---|---|"
     )
     for method in options.methods:
         print(row(method, options.dimensions, options.n, options.repeats, options.verbose))
