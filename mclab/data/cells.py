@@ -61,6 +61,8 @@ _TO_PYTHON = {
 _OTHER_EXPONENT = re.compile(r"[dD]|[×x*·]10\^")
 STARTS_AS_NUMBER = re.compile(rf"[<>~≈$€£(\"']? ?[{_MINUS}+]? ?[.,]?\d")
 NO_VALUE = re.compile(r"(?i:n/a|na|n\.a\.|null|none|missing)|[-–—?]+|#N/A|#[A-Z/0]+[!?]|#{3,}")
+# How a line such as "Rate: 100 Hz" or "# g = 9.81, L = 1.2" starts.
+SETTING = re.compile(rf"[#\s]*[^\W\d][^:=,;|\t]*(?::| =) +[{_MINUS}+]?\.?\d")
 
 
 def is_number(cell: str) -> bool:

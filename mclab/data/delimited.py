@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from mclab.data.cells import NO_VALUE, Row, is_mistyped, is_number, quote, refuse_if_vast
+from mclab.data.cells import NO_VALUE, SETTING, Row, is_mistyped, is_number, quote, refuse_if_vast
 
 ONE_COLUMN = "\0"  # As a separator: one that no text has.
 _SEPARATORS = ("\t", ";", "|", ",", " ", ONE_COLUMN)  # The earlier wins a tie.
@@ -36,14 +36,23 @@ def text_rows(
 
 def as_names(line: str, sep: str, width: int) -> list[str] | None:
     """Split a header into `width` names if there is a way, as for "t (s)  U (V)" or "# x y"."""
+    if SETTING.match(line):
+        return None
     text = line.strip().lstrip("#").strip()
     ways = [split(text, mark) for mark in (sep, "\t", ";", ",") if mark != " "]
     if not any(len(way) > 1 for way in ways) or sep == " ":
         spaced = [re.split(r"\s{2,}", text), _NAME_AND_UNIT.findall(text), split(text, " ")]
+        spaced = [way for way in spaced if not _parts_a_unit(way)]
         ways += spaced[::-1] if '"' in text else spaced
     if sep == " " and width > 1:  # In "t,s  U,V" the commas belong to the names.
         ways.sort(key=lambda way: any(re.search(r"[,;]$|\s{2}", name) for name in way))
     return next((way[:width] for way in ways if Row(0, way).width == width), None)
+
+
+def _parts_a_unit(names: list[str]) -> bool:
+    """Tell whether "t (s)" or "t / s" was cut in pieces. A row of units alone was not."""
+    loose = [name.startswith(("(", "[")) or name == "/" for name in names]
+    return any(loose) and not loose[0] and "-" not in names
 
 
 def split(text: str, sep: str) -> list[str]:
@@ -97,6 +106,8 @@ def _find_separator(lines: list[str], decimal: str | None, notes: list[str]) -> 
     """Take the separator that gives rows of numbers. If several do, ask the header."""
     used = [(n, line[:40_000]) for n, line in enumerate(lines, 1) if line.strip(" \t,;")]
     used = used[:_SAMPLE] + used[_SAMPLE:][-_SAMPLE:]
+    if used and not SETTING.match(used[-1][1]):  # Settings are spelled in a way of their own.
+        used = [(n, line) for n, line in used if not SETTING.match(line)]
     plain = [(n, _REMARK.sub("", line)) for n, line in used if not _is_comment(line)]
     some: dict[str, list[Row]] = {}  # For each separator the rows that have a number,
     only: dict[str, list[Row]] = {}  # and those that have nothing else.
@@ -142,9 +153,10 @@ def _find_separator(lines: list[str], decimal: str | None, notes: list[str]) -> 
         'Pass sep="," if it separates columns, or decimal="," if it is a decimal comma'
     )
     if fitting:
-        if ONE_COLUMN in rivals and decimal == "," and ", " in header:
-            return ONE_COLUMN
-        if ONE_COLUMN in rivals and ", " in header:  # "Length, mm" may be one name.
+        # "Length, mm" and "# fall time" may each be one name.
+        if ONE_COLUMN in rivals and (", " in header or "," not in header):
+            if decimal == ",":
+                return ONE_COLUMN
             notes.append(f"{doubt}. It was taken to separate columns")
         return best
     if decimal == ",":
@@ -157,11 +169,16 @@ def _find_separator(lines: list[str], decimal: str | None, notes: list[str]) -> 
 
 
 def _header_above(rows: list[Row], used: list[tuple[int, str]], sep: str) -> str:
-    """Return the nearest line of words above the usual kind of row; a comment if there is none."""
+    """Return the nearest line of words above the usual row; a comment if it splits alike."""
     width = _usual_width(rows)
     start = next(row.line for row in rows if row.width == width)
     above = [line for n, line in used if n < start and not all(map(is_mistyped, split(line, sep)))]
-    return ([line for line in above if not _is_comment(line)] or above or [""])[-1]
+    likely = [
+        line
+        for line in above
+        if not _is_comment(line) or (sep != " " and len(split(line, sep)) == width > 1)
+    ]
+    return (likely or above or [""])[-1]
 
 
 def _usual_width(rows: list[Row]) -> int:

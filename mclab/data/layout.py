@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from mclab.data.cells import Row, is_mistyped, is_number, name_lines, quote, refuse_if_vast
+from mclab.data.cells import SETTING, Row, is_mistyped, is_number, name_lines, quote, refuse_if_vast
 from mclab.data.delimited import as_names
 from mclab.data.headers import find_names, is_units, left_out, seems_a_header
 
@@ -54,23 +54,38 @@ def arrange(
             return as_names(lines[row.line - 1], sep, width)
         # One cell is a title, unless there is one column, or it stands over the second of two.
         wide = len(row.filled) > 1 or (row.width == width and width - numeric[0] <= 2)
-        return row.cells[: row.width] if wide else None
+        setting = len(row.filled) == 1 and SETTING.match(row.text)
+        return row.cells[: row.width] if wide and not setting else None
+
+    def is_title(index: int) -> bool:
+        """Whether words with a number among them, as "Run 3", cannot be a row of this table."""
+        row, below = plain[index], plain[index + 1].line
+        if sep != " " or lines is None or numeric[0] or is_mistyped(row.cells[0]):
+            return False
+        if SETTING.match(lines[row.line - 1]):
+            return True
+        if is_number(row.cells[0]) or any(map(names_in, plain[:index])):
+            return False
+        named_below = any(names_in(other) for other in rows if row.line < other.line < below)
+        return row.width != width or (named_below and not lines[row.line].strip())
 
     start = next((i for i, row in enumerate(plain) if is_data(row)), len(plain))
     if header:
         start = next((i + 1 for i, row in enumerate(plain) if names_in(row)), 0)
         start += start < len(plain) and is_units(plain[start])
     else:  # A row with a slip in it must not pass for a title or for the names.
-        while start and (
-            is_near_data(row := plain[start - 1], plain[start - 2] if start > 1 else None)
-            or (header is False and row.width >= width and names_in(row))
-        ):
+        while start:
+            row, previous = plain[start - 1], plain[start - 2] if start > 1 else None
+            slip = is_near_data(row, previous) and not is_title(start - 1)
+            if not slip and not (header is False and row.width >= width and names_in(row)):
+                break
             start -= 1
     if start == len(plain):
         raise ValueError(f"there are no rows of numbers under line {plain[-1].line}")
 
     above = [row for row in rows if row.line < plain[start].line]
-    names = [] if header is False else find_names(above, [names_in(row) for row in above], notes)
+    splits = [names_in(row) for row in above]
+    names = [] if header is False else find_names(above, splits, width, notes)
     if not names and header is None and seems_a_header(plain[start:]):
         first = plain[start]
         if words := [cell for cell in values(first) if not is_number(cell)]:
@@ -80,10 +95,12 @@ def arrange(
             f"{'names' if words else 'data'}. Pass header=True for names, or header=False for data"
         )
     elif not names and header is None and start and sep == " " and len(plain[start - 1].cells) > 1:
-        notes.append(
-            f"line {plain[start - 1].line} does not split into {width} names, and was taken as a "
-            "title. Put two spaces between names, or pass header=False"
-        )
+        last = plain[start - 1]
+        if not SETTING.match(" ".join(last.cells)):
+            notes.append(
+                f"line {last.line} does not split into {width} names, and was taken as a "
+                "title. Put two spaces between names, or pass header=False"
+            )
 
     stray = [r.line for r in plain[: start - 1] if start and all(map(is_number, r.filled))]
     if stray and not header:
@@ -95,7 +112,7 @@ def arrange(
     body = plain[start:end]
     _note_ends(body, plain[end:], [row for row in rows if row.comment], width, notes)
     if names and len(names) < width and lines is not None:
-        named = next(row for row in reversed(above or plain[:1]) if names_in(row))
+        named = next((row for row in reversed(above) if names_in(row)), plain[start - 1])
         wider = next((row for row in body if row.width >= width), body[0])
         unnamed = (
             f"line {named.line} has {len(names)} names, but line {wider.line} has {width} cells. "

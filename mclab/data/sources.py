@@ -108,6 +108,8 @@ def _decode(raw: bytes, encoding: str | None, notes: list[str]) -> str:
             ) from None
     # A file does not say which code page it is in. Digits are the same in all, but letters differ.
     text = raw.decode("cp1252", "replace")
+    if "\0" in text:  # No code page will help; the caller names the line.
+        return text
     if doubt := re.search("\ufffd", text) or _DEPENDS_ON_PAGE.search(text):
         line = _line_after(text[: doubt.start()])
         remedy = (
