@@ -76,28 +76,40 @@ def _climb(posterior: Posterior, z: Floats, n_steps: int, tolerance: float) -> l
     return [_peak(*parts) for parts in zip(z, log_p, *_principal_axes(curvature), strict=True)]
 
 
+def linearized(posterior: Posterior, z: Floats, widths: Floats) -> tuple[Floats, Floats]:
+    """Return the curve at each row of z, and its derivatives: (row, model's parameter, point)."""
+    (m, d), k = z.shape, len(posterior.model.names)
+    below, above = _probes(posterior, z, widths)
+    moved = np.eye(d, dtype=bool)[:k, None]
+    points = np.concatenate([z[None], np.where(moved, above, z), np.where(moved, below, z)])
+    curves = posterior.curves(posterior.parameters(points.reshape(-1, d))).reshape(2 * k + 1, m, -1)
+    slopes = (curves[1 : k + 1] - curves[k + 1 :]) / (above - below).T[:k, :, None]
+    return curves[0], _finite(slopes).transpose(1, 0, 2)
+
+
+def _probes(posterior: Posterior, z: Floats, widths: Floats) -> tuple[Floats, Floats]:
+    """Return the two ends of a finite difference, within the limits of the priors."""
+    reach = np.maximum(PROBE * widths, 1e-14 * np.abs(z))
+    below = z - np.minimum(reach, (z - posterior.low) / 2)
+    return below, z + np.minimum(reach, (posterior.high - z) / 2)
+
+
 def _slopes(posterior: Posterior, z: Floats, widths: Floats) -> tuple[Floats, Floats]:
     """Return the gradient of ln p and the curvature H, for each row of z."""
     (m, d), k, noise = z.shape, len(posterior.model.names), posterior.noise
-    reach = np.maximum(PROBE * widths, 1e-14 * np.abs(z))
-    above = z + np.minimum(reach, (posterior.high - z) / 2)
-    below = z - np.minimum(reach, (z - posterior.low) / 2)
-    moved = np.eye(d, dtype=bool)[:k, None]
-    points = np.concatenate([z[None], np.where(moved, above, z), np.where(moved, below, z)])
-    parameters = posterior.parameters(points.reshape(-1, d))
-    curves = posterior.curves(parameters).reshape(2 * k + 1, m, -1)
-    errors = noise.widths(parameters[:m])
-    pulls = (posterior.y - curves[0]) / errors
-    slopes = (curves[1 : k + 1] - curves[k + 1 :]) / (above - below).T[:k, :, None] / errors
-    slopes, weights = _finite(slopes).transpose(1, 0, 2), noise.weights(pulls)
+    parameters, (curves, slopes) = posterior.parameters(z), linearized(posterior, z, widths)
+    errors = noise.widths(parameters)
+    pulls = (posterior.y - curves) / errors
+    slopes, weights = _finite(slopes / errors[..., None, :]), noise.weights(pulls)
 
     gradient, curvature = np.zeros((m, d)), np.zeros((m, d, d))
     gradient[:, :k] = np.einsum("mjn,mn->mj", slopes, weights * pulls)
     curvature[:, :k, :k] = (slopes * weights[:, None]) @ slopes.transpose(0, 2, 1)
     if noise.scattered:
-        share = (parameters[:m, -1:] / errors) ** 2
+        share = (parameters[:, -1:] / errors) ** 2
         gradient[:, -1] = (share * (weights * pulls**2 - 1)).sum(axis=1)
         curvature[:, -1, -1] = (share**2 * (weights * pulls**2 + 1)).sum(axis=1)
+    below, above = _probes(posterior, z, widths)
     for j, prior in enumerate(posterior.priors):
         rise = prior.log_density(above[:, j]) - prior.log_density(below[:, j])
         slope, offset = _finite(rise / (above - below)[:, j]), z[:, j] - prior.centre

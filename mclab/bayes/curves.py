@@ -73,10 +73,11 @@ class Model:
             except (ArithmeticError, ValueError) as error:  # as from math.exp(1e3), math.log(-1)
                 curves[i], self.failure = np.nan, error
                 continue
-            except (TypeError, IndexError) as error:
+            except (TypeError, IndexError, AttributeError) as error:
                 error.add_note(
-                    f"The model is given all of x at once, in shape {x.shape}, and one number for "
-                    "each parameter. Write np.exp(x) for math.exp(x)."
+                    f"The model is given all of x at once, as a NumPy array of floats of shape "
+                    f"{x.shape}, and one number for each parameter. Write np.exp(x) for "
+                    "math.exp(x), x[:, 0] for a table's column, and x.astype(int) for an index."
                 )
                 raise
             curve = _real_array(result, "model")
@@ -103,6 +104,8 @@ def _arguments(
     """Match priors to parameters: return the positional arguments, the keywords, and the names."""
     if not callable(function):
         raise TypeError(f"model must be a function model(x, a, b, ...), not {function!r}")
+    if isinstance(function, np.vectorize):  # Its own signature is (*args, **kwargs).
+        function = function.pyfunc
     try:
         first, *rest = inspect.signature(function).parameters.values()
     except ValueError:

@@ -50,11 +50,9 @@ def of_search(posterior: Posterior, best: Peak, arrivals: int, z: Floats) -> str
 
 
 def of_misfit(posterior: Posterior, best: Peak) -> str | None:
-    """Doubt a curve that misses the data by more than their known errors allow."""
+    """Doubt a curve that misses the data by more than sigma and the prior of the scatter allow."""
     from scipy import special
 
-    if posterior.noise.scattered:
-        return None
     parameters = posterior.parameters(best.z[None])
     pulls = ((posterior.y - posterior.curves(parameters)) / posterior.noise.widths(parameters))[0]
     n, chi_square = len(pulls), pulls @ pulls
@@ -69,9 +67,13 @@ def of_misfit(posterior: Posterior, best: Peak) -> str | None:
         return None
     else:
         finding = f"chi-square is {chi_square:,.0f} for {n} points"
+    if posterior.noise.scattered:
+        remedy = "The prior of 'scatter' may be too narrow"
+    else:
+        remedy = "If sigma is too small, add a prior for 'scatter'"
     return (
         f"the model does not fit within the given errors: {finding}. The intervals may not hold. "
-        "Check the model and the priors. If sigma is too small, add a prior for 'scatter'"
+        f"Check the model and the priors. {remedy}"
         + ("." if posterior.noise.student else "; for outliers, use likelihood='student'.")
     )
 

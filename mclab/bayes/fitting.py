@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from mclab import mcmc
 from mclab._inputs import Floats, Seed, count, random_source
 from mclab.analysis.convergence import r_hat_and_size
-from mclab.bayes import doubts
+from mclab.bayes import conflict, doubts
 from mclab.bayes.climbing import Peak
 from mclab.bayes.peaks import find_peaks, place_chains, separate, summit, weighty
 from mclab.bayes.posterior import Posterior
@@ -39,7 +39,8 @@ def fit(
     ----------
     model
         model(x, a, b, ...) returns the curve at all of x, as for `scipy.optimize.curve_fit`.
-        A parameter with a default and no prior is held at its default.
+        A parameter with a default and no prior is held at its default. With
+        model(x, *p), p is in the order of `priors`.
     x, y
         y has the shape (n,). So has x, or (k, n) for k variables.
     sigma
@@ -59,8 +60,9 @@ def fit(
     -----
     ReliabilityWarning
         If there are rival peaks, the peak was hard to find, the chains have not converged, the
-        curve misses the data by more than sigma allows, or the model has no value in part of the
-        posterior. No search can prove that it has found every peak.
+        priors disagree with the data, the curve misses the data by more than the errors allow, or
+        the model has no value in part of the posterior. No search can prove that it has found
+        every peak.
 
     Examples
     --------
@@ -95,7 +97,8 @@ def fit(
         best = peaks[0]
         astray = unconverged or doubts.of_search(posterior, best, arrivals, run.z)
         gaps = doubts.of_gaps(posterior, run.failed, run.failed_at)
-        messages = tuple(filter(None, [astray, doubts.of_misfit(posterior, best), gaps]))
+        misfits = conflict.of_priors(posterior, peaks), doubts.of_misfit(posterior, best)
+        messages = tuple(filter(None, [astray, *misfits, gaps]))
     for message in messages:
         warn_unreliable(message)
     top = dict(zip(posterior.names, posterior.parameters(best.z).tolist(), strict=True))

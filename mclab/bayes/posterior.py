@@ -1,5 +1,6 @@
 """The data, the model and the priors, checked and put together as one log density."""
 
+import copy
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -82,6 +83,12 @@ class Posterior:
     def curves(self, parameters: Floats) -> Floats:
         """Return the model at the data's x, for each row of parameters."""
         return self.model(self.x, len(self.y), parameters[:, : len(self.model.names)])
+
+    def flattened(self) -> "Posterior":
+        """Return the same problem with nothing left of the model's priors but their limits."""
+        flat, k = copy.copy(self), len(self.model.names)
+        flat.priors = [prior.flattened() for prior in self.priors[:k]] + self.priors[k:]
+        return flat
 
     def describe(self, z: Floats) -> str:
         """Return one point as text for a message."""

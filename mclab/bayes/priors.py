@@ -4,6 +4,7 @@ z is the parameter itself, which keeps the ridge of a linear model straight. For
 spans decades above a lower limit, z is ln(parameter - limit).
 """
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any
@@ -46,6 +47,7 @@ class Prior:
                 "give it a default in the model and no prior."
             )
         self._log_pdf = _quick_log_pdf(distribution, np.array([below, middle, above]))
+        self._flat = False
 
     def coordinate(self, values: Floats) -> Floats:
         """Return z for these values of the parameter."""
@@ -58,8 +60,16 @@ class Prior:
 
     def log_density(self, z: Floats) -> Floats:
         """Return ln p(z) up to a constant, for z between the limits."""
+        if self._flat:
+            return np.zeros_like(z)
         # The term z is the logarithm of the Jacobian, d(parameter) / dz.
         return self._log_pdf(self.value(z)) + z if self.logarithmic else self._log_pdf(z)
+
+    def flattened(self) -> "Prior":
+        """Return a prior that is flat in z between the same limits, for climbing only."""
+        flat = copy.copy(self)
+        flat._flat = True
+        return flat
 
     def draw(self, n: int, rng: np.random.Generator) -> Floats:
         """Return n values of z in random order, one from each slice of equal probability."""

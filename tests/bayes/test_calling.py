@@ -74,6 +74,12 @@ def test_a_model_that_stops_broadcasting_late_is_caught():
     assert not model.broadcasts and np.array_equal(curves[0], X)
 
 
+def test_a_vectorized_model_gets_its_parameters_by_name():
+    model = Model(np.vectorize(line), ["b", "a"])
+    assert model.names == ("a", "b")
+    assert np.array_equal(model(X, 16, np.array([[2.0, 1]]))[0], 2 * X + 1)
+
+
 def test_lists_series_and_a_scalar_sigma_give_the_same_draws():
     shuffled = np.arange(16)[::-1]
     series = (pd.Series(values, shuffled) for values in (X, Y, np.ones(16)))
@@ -170,6 +176,7 @@ def prior_of_a(prior):
         ({"model": lambda x, a, b: None}, TypeError, "`return` missing"),
         ({"model": lambda x, a, b: a * x[1:]}, ValueError, "one value for each point"),
         ({"model": lambda x, a, b: math.exp(a * x)}, TypeError, "Write np.exp"),
+        ({"model": lambda x, a, b: a * x.time}, AttributeError, "a table's column"),
         ({"model": lambda x, a, b: a if x > 1 else b}, ValueError, "np.where"),
         ({"model": lambda x, a, b: a * np.sqrt(x - 1)}, ValueError, "NaN for point 0"),
     ],
@@ -185,7 +192,16 @@ def test_bad_input_is_explained(change, error, words):
         ({"model": lambda x, a, b: a**2 * x + b}, r"rival peaks, near \(a = -?1.36"),
         ({"n_steps": 30}, "have not converged.*n_steps"),
         ({"y": Y + 12 * (X == 10)}, "chi-square is .* likelihood='student'"),
-        ({"sigma": 0.02, "likelihood": "student", "n_steps": 1600}, "over 3 sigma"),
+        (  # Four points on the line give one clear peak, so that this is the only doubt.
+            {"y": np.where(np.arange(16) % 5, Y, 2 * X), "sigma": 0.002, "likelihood": "student"},
+            "12 of the 16 points lie over 3 sigma",
+        ),
+        ({"sigma": None, "y": -1000 * Y}, "priors disagree.* smaller a"),
+        ({"sigma": None, "n_steps": None} | prior_of_a(stats.uniform(0, 1)), "larger a than 1"),
+        (
+            {"sigma": None, "priors": PRIORS | {"scatter": stats.halfnorm(0, 0.01)}},
+            "prior of 'scatter' may be too narrow",
+        ),
         (
             {"model": lambda x, a, b: 0 * np.sqrt(a - 1.8) + a * x + b, "n_steps": None},
             "gave NaN .* a = 1",

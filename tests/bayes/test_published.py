@@ -71,6 +71,15 @@ def test_nearly_linear_models_have_the_certified_errors(reference_data, name):
     assert np.all(abs(summary["mean"] - certified) < 0.1 * errors)
 
 
+@pytest.mark.parametrize("width", [1, 10])
+def test_a_scatter_that_swallows_the_signal_is_doubted(reference_data, width):
+    x, y, start, *_ = nist(reference_data, "BoxBOD")  # b1 starts at 1, and should be 214.
+    priors = named(stats.norm(value, width * value) for value in start)
+    with collect_warnings() as messages:
+        bayes.fit(MODELS["BoxBOD"], x, y, priors=priors, n_steps=20, rng=5)
+    assert any("a larger b1" in message for message in messages)
+
+
 @pytest.mark.parametrize("name", ["BoxBOD", "Eckerle4", "Thurber"])
 def test_absurdly_wide_priors_give_other_peaks_and_a_warning(reference_data, name):
     x, y, _, certified, errors, _ = nist(reference_data, name)
