@@ -6,7 +6,11 @@ includes its search, warm-up and diagnostics. ArviZ measures the worst parameter
 """
 
 import argparse
+import re
+from collections import Counter
 from functools import partial
+from itertools import product
+from pathlib import Path
 
 import numpy as np
 from scipy import stats
@@ -130,10 +134,57 @@ def coverage(name, repeats):
     )
 
 
+NIST = {
+    "BoxBOD": lambda x, b1, b2: b1 * (1 - np.exp(-b2 * x)),
+    "Misra1a": lambda x, b1, b2: b1 * (1 - np.exp(-b2 * x)),
+    "Eckerle4": lambda x, b1, b2, b3: b1 / b2 * np.exp(-(((x - b3) / b2) ** 2) / 2),
+    "Thurber": lambda x, b1, b2, b3, b4, b5, b6, b7: (
+        (b1 + x * (b2 + x * (b3 + x * b4))) / (1 + x * (b5 + x * (b6 + x * b7)))
+    ),
+}
+
+
+def nist(folder, name):
+    """Return x, y, NIST's first start, the certified values and errors, and the residual sd."""
+    lines = (folder / f"nist_{name}.dat").read_text().splitlines()
+    y, x = np.loadtxt(lines[60:]).T
+    rows = np.array([row.split()[2:] for row in lines if re.match(r"\s+b\d =", row)], float)
+    sd = next(float(row.split()[-1]) for row in lines if row.startswith("Residual Standard"))
+    return x, y, rows[:, 0], rows[:, 2], rows[:, 3], sd
+
+
+def named(priors):
+    return {f"b{j}": prior for j, prior in enumerate(priors, start=1)}
+
+
+def certified_fits(folder, name, repeats):
+    """Fit a NIST file with four sorts of priors, with sigma and without; count the outcomes."""
+    x, y, start, certified, errors, sd = nist(folder, name)
+    sorts = (
+        map(stats.norm, start, start),
+        map(stats.norm, start, 10 * start),
+        (stats.uniform(0, 10 * size) for size in np.maximum(start, certified)),
+        map(stats.loguniform, start / 1000, start * 1000),
+    )
+    rng, outcomes = np.random.default_rng(300), Counter()
+    for priors, sigma, _ in product(map(named, sorts), (sd, None), range(repeats)):
+        with collect_warnings() as messages:
+            best = bayes.fit(NIST[name], x, y, sigma, priors, rng=rng).best
+        # Half an error leaves room for the pull of the narrowest priors.
+        found = np.all(abs([best[key] for key in priors] - certified) < errors / 2)
+        outcomes[f"{'found' if found else 'missed'}, {'warned' if messages else 'silent'}"] += 1
+    print(f"{name:<10}", dict(outcomes), flush=True)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS))
     parser.add_argument("--repeats", type=int, default=100)
+    parser.add_argument("--nist", type=Path, help="fit the nist_*.dat files in this folder instead")
     options = parser.parse_args()
-    for problem in options.problems:
-        coverage(problem, options.repeats)
+    if options.nist:
+        for problem in NIST:
+            certified_fits(options.nist, problem, options.repeats)
+    else:
+        for problem in options.problems:
+            coverage(problem, options.repeats)

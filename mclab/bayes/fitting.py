@@ -123,7 +123,7 @@ def _sample(
         z = main.z + u @ main.axes
         log_p = posterior(z)
         if (failed := np.isnan(log_p)).any():
-            failures, failed_at = failures + np.count_nonzero(failed), z[failed.argmax()]
+            failures, failed_at = failures + int(failed.sum()), z[failed.argmax()]
             log_p[failed] = -np.inf
         return log_p
 

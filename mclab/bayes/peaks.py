@@ -1,6 +1,7 @@
 """Finding where the posterior is, from nothing but the priors, and placing the chains there."""
 
 import math
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -43,7 +44,8 @@ def find_peaks(posterior: Posterior, rng: np.random.Generator) -> tuple[list[Pea
         ends += climb(posterior, _pick(posterior, mixed, True))
     if not ends:
         raise _nowhere(posterior)
-    peaks = separate(ends)
+    top = max(ends, key=lambda end: end.log_p)
+    peaks = separate(ends + [summit(posterior, z) for z in _mirror_images(posterior, top)])
     return peaks, sum(end.log_p > peaks[0].log_p - 3 for end in independent)
 
 
@@ -93,6 +95,21 @@ def place_chains(
 
 def _same(peak: Peak, end: Peak) -> bool:
     return bool(peak.distance(end.z) < 2)
+
+
+def _mirror_images(posterior: Posterior, top: Peak) -> Floats:
+    """Return the points with the same curve as `top`, and one or two signs changed.
+
+    A climber cannot pass through a width of zero, and few start beyond it if the prior leans away.
+    """
+    free = [j for j in range(len(posterior.model.names)) if not posterior.priors[j].logarithmic]
+    signs = np.ones((1 + len(free) * (len(free) + 1) // 2, len(top.z)))
+    for row, pair in zip(signs[1:], combinations_with_replacement(free, 2), strict=True):
+        row[list(pair)] = -1
+    z = signs * top.z
+    z = z[np.isfinite(posterior(z))]
+    curves = posterior.curves(posterior.parameters(z))
+    return z[1:][np.isclose(curves[1:], curves[0], rtol=1e-9, atol=0).all(axis=1)]
 
 
 def _shrunk(posterior: Posterior, z: Floats, rng: np.random.Generator) -> Floats:

@@ -32,7 +32,7 @@ def predictive(ax: Axes, fit: Fit, x: ArrayLike | None = None, *, label: str = "
         across = grid = np.linspace(fit.x.min(), fit.x.max(), n) if x is None else np.asarray(x)
         places = fit.x
         try:
-            usable = np.isfinite(fit.best_curve(grid)).any()
+            usable = bool(np.isfinite(fit.best_curve(grid)).any())
         except (IndexError, ValueError):
             usable = False
         if not usable and x is None:  # The model works only at the data's own x.

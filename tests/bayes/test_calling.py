@@ -12,6 +12,8 @@ from scipy import stats
 
 from mclab import ReliabilityWarning, analysis, bayes
 from mclab.bayes.curves import Model
+from mclab.bayes.peaks import find_peaks, weighty
+from mclab.bayes.posterior import Posterior
 from mclab.bayes.priors import Prior
 from mclab.estimate import collect_warnings
 
@@ -213,6 +215,16 @@ def test_doubts_are_raised_and_kept(change, words):
         fit = quick(**change)
     assert fit.doubts == tuple(str(warning.message) for warning in caught)
     assert caught[0].filename == __file__ and "may not hold" in repr(fit)
+
+
+def test_a_mirror_image_in_the_tail_of_the_priors_is_found():
+    priors = {"a": stats.norm(5, 1), "b": stats.norm(5, 1)}  # Almost no draw is negative.
+    posterior = Posterior(
+        lambda x, a, b: a * b * x + a / b, X, X / 100 + 1, 1e-3, priors, "gaussian"
+    )
+    with np.errstate(all="ignore"):
+        peaks = weighty(find_peaks(posterior, np.random.default_rng(1))[0])
+    assert np.allclose([peak.z for peak in peaks], [[0.1, 0.1], [-0.1, -0.1]], rtol=1e-3)
 
 
 def wave(x, amplitude, omega, phase):

@@ -1,36 +1,14 @@
 """`bayes.fit` against posteriordb and NIST's certified fits."""
 
 import json
-import re
 
 import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.bayes import NIST, named, nist
 from mclab import analysis, bayes
 from mclab.estimate import collect_warnings
-
-MODELS = {
-    "BoxBOD": lambda x, b1, b2: b1 * (1 - np.exp(-b2 * x)),
-    "Misra1a": lambda x, b1, b2: b1 * (1 - np.exp(-b2 * x)),
-    "Eckerle4": lambda x, b1, b2, b3: b1 / b2 * np.exp(-(((x - b3) / b2) ** 2) / 2),
-    "Thurber": lambda x, b1, b2, b3, b4, b5, b6, b7: (
-        (b1 + x * (b2 + x * (b3 + x * b4))) / (1 + x * (b5 + x * (b6 + x * b7)))
-    ),
-}
-
-
-def nist(folder, name):
-    """Return x, y, NIST's first start, the certified values and errors, and the residual sd."""
-    lines = (folder / f"nist_{name}.dat").read_text().splitlines()
-    y, x = np.loadtxt(lines[60:]).T
-    rows = np.array([row.split()[2:] for row in lines if re.match(r"\s+b\d =", row)], float)
-    sd = next(float(row.split()[-1]) for row in lines if row.startswith("Residual Standard"))
-    return x, y, rows[:, 0], rows[:, 2], rows[:, 3], sd
-
-
-def named(priors):
-    return {f"b{j}": prior for j, prior in enumerate(priors, start=1)}
 
 
 def test_kilpisjarvi(reference_data):
@@ -51,12 +29,12 @@ def test_kilpisjarvi(reference_data):
             assert abs(ours.value - value) < 4 * np.hypot(ours.error, error)
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", NIST)
 def test_the_certified_best_fit_is_found_from_wide_priors(reference_data, name):
     x, y, _, certified, errors, sd = nist(reference_data, name)
     priors = named(stats.uniform(0, 10 ** np.ceil(np.log10(3 * value))) for value in certified)
     with collect_warnings():  # The chains are cut short: only the search is under test.
-        fit = bayes.fit(MODELS[name], x, y, priors=priors, n_steps=200, rng=2)
+        fit = bayes.fit(NIST[name], x, y, priors=priors, n_steps=200, rng=2)
     *best, scatter = fit.best.values()
     assert np.all(abs(best - certified) < 1e-3 * errors)
     assert scatter == pytest.approx(sd * np.sqrt(1 - len(best) / len(y)), rel=1e-4)
@@ -66,7 +44,7 @@ def test_the_certified_best_fit_is_found_from_wide_priors(reference_data, name):
 def test_nearly_linear_models_have_the_certified_errors(reference_data, name):
     x, y, start, certified, errors, sd = nist(reference_data, name)
     priors = named(stats.loguniform(value / 100, value * 100) for value in start)
-    summary = bayes.fit(MODELS[name], x, y, sd, priors, rng=3).summary()
+    summary = bayes.fit(NIST[name], x, y, sd, priors, rng=3).summary()
     assert np.allclose(summary["sd"], errors, rtol=0.04)  # 5,000 effective draws give 1%.
     assert np.all(abs(summary["mean"] - certified) < 0.1 * errors)
 
@@ -76,7 +54,7 @@ def test_a_scatter_that_swallows_the_signal_is_doubted(reference_data, width):
     x, y, start, *_ = nist(reference_data, "BoxBOD")  # b1 starts at 1, and should be 214.
     priors = named(stats.norm(value, width * value) for value in start)
     with collect_warnings() as messages:
-        bayes.fit(MODELS["BoxBOD"], x, y, priors=priors, n_steps=20, rng=5)
+        bayes.fit(NIST["BoxBOD"], x, y, priors=priors, n_steps=20, rng=5)
     assert any("a larger b1" in message for message in messages)
 
 
@@ -85,6 +63,6 @@ def test_absurdly_wide_priors_give_other_peaks_and_a_warning(reference_data, nam
     x, y, _, certified, errors, _ = nist(reference_data, name)
     priors = named(stats.norm(0, 1e6) for _ in certified)
     with collect_warnings() as messages:
-        fit = bayes.fit(MODELS[name], x, y, priors=priors, n_steps=3000, rng=4)
+        fit = bayes.fit(NIST[name], x, y, priors=priors, n_steps=3000, rng=4)
     assert np.all(abs(np.abs(list(fit.best.values()))[:-1] - certified) < 0.01 * errors)
     assert len(messages) == 1 and "may not hold" in messages[0]
