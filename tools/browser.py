@@ -54,6 +54,8 @@ class Lab:
     @contextmanager
     def open(self, name: str | None = None, height: int = 720) -> Iterator[Page]:
         """Open a notebook, or the page that `mclab start` opens, and wait for its kernel."""
+        # A deck that an earlier visit left running would start again.
+        shutil.rmtree(self.folder.parent / "settings" / "@deathbeds", ignore_errors=True)
         context = self.browser.new_context(viewport={"width": 1280, "height": height})
         context.set_default_timeout(PATIENCE * 1000)
         page = context.new_page()

@@ -60,11 +60,8 @@ def presenting(page: Page) -> Iterator[None]:
     go_to(page, 0)
     page.evaluate("jupyterapp.commands.execute('deck:start').then(() => null)")
     page.wait_for_function("document.querySelector('.jp-Deck')?.offsetWidth > 1100")
-    try:
-        yield
-    finally:  # JupyterLab would remember the deck, and open the next notebook as one.
-        with page.expect_response(lambda response: "jupyterlab-deck" in response.url):
-            page.evaluate("jupyterapp.commands.execute('deck:stop').then(() => null)")
+    yield
+    page.evaluate("jupyterapp.commands.execute('deck:stop').then(() => null)")
 
 
 def walk(page: Page) -> tuple[list[int], list[list]]:
@@ -81,7 +78,7 @@ def skipped(cell: NotebookNode) -> bool:
 def reluctance(before: NotebookNode, cell: NotebookNode) -> float:
     """Return the cost of starting a new slide between two cells."""
     if cell.cell_type == "code":
-        if "exercise" in cell.metadata.get("tags", []):
+        if "exercise" in cell.metadata.get("tags", []) or before.source.startswith("**Predict"):
             return 2.0
         return 0.7 if before.cell_type == "markdown" else 0.2
     if cell.source.startswith("**Notice"):

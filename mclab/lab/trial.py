@@ -19,6 +19,10 @@ from mclab.lab.failures import explain
 # leaves a factor of 100 in hand for results that are not quite Gaussian.
 FALSE_ALARM = 1e-6
 LIMIT = float(-special.ndtri(FALSE_ALARM / 2))  # the same, in standard errors: 4.9
+_FIXED_SEED = (
+    "Draw from the rng that is passed in; do not make a generator with a fixed seed inside the "
+    "function."
+)
 
 Slips: TypeAlias = Mapping[str, Any]
 Arguments: TypeAlias = tuple[Any, ...] | Callable[[np.random.Generator], tuple[Any, ...]]
@@ -132,10 +136,7 @@ class Trial:
         mean, scatter = values.mean(), values.std(ddof=1)
         error_of_mean = max(scatter, error) / math.sqrt(len(values))
         if np.ptp(values) == 0 and mean != 0:
-            raise self.fail(
-                f"gave {mean:.6g} every time. Draw from the rng that is passed in; do not make a "
-                "generator with a fixed seed inside the function."
-            )
+            raise self.fail(f"gave {mean:.6g} every time. {_FIXED_SEED}")
         if abs(pull := (mean - exact) / error_of_mean) > LIMIT:
             side = "above" if pull > 0 else "below"
             misses = {slip: abs(mean - value) for slip, value in (slips or {}).items()}
@@ -165,12 +166,8 @@ class Trial:
         """
         self.cases += 1
         runs = [self.call(*arguments, self.rng, shape=shape) for _ in range(2)]
-        if np.array_equal(runs[0], runs[1]) and np.ptp(runs[0]) > 0:
-            raise self.fail(
-                "gave the same draws twice. Draw from the rng that is passed in; do not make a "
-                "generator with a fixed seed inside the function."
-            )
-        name, values = of[0], of[1](draws := np.concatenate(runs))
+        same = np.array_equal(runs[0], runs[1]) and np.ptp(runs[0]) > 0
+        name, values = of[0], of[1](draws := runs[0] if same else np.concatenate(runs))
         excess, where, seen, expected = _misfit(values, cdf)
         if excess > 1:
             misfits = {slip: _misfit(values, law)[0] for slip, law in (slips or {}).items()}
@@ -180,6 +177,8 @@ class Trial:
                 f"where {expected:.1%} should be." + (f" {advice}" if advice and not fits else ""),
                 min(fits, key=misfits.__getitem__, default=""),
             )
+        if same:
+            raise self.fail(f"gave the same draws twice. {_FIXED_SEED}")
         if _misfit(values[: max(len(values) // 8, 1)], cdf)[0] > 1:
             raise self.fail(
                 f"has the right {name} as a whole, but its first ones are not typical. Are the "

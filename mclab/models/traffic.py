@@ -86,7 +86,7 @@ def exact_density(x: ArrayLike, time: float, queue: float, inflow: float) -> Flo
         tail = -queue - inflow * t
     else:
         tail = (1 - 2 * inflow) * t - 2 * math.sqrt(queue * (1 - inflow) * t)
-    fan = np.clip((1 - x / t) / 2, 0, 1) if t else 1.0 * (x < 0)
+    fan = (1 - np.clip(x, -t, t) / t) / 2 if t else 1.0 * (x < 0)
     return np.where(x < tail, inflow, fan)
 
 

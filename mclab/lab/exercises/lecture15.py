@@ -84,11 +84,13 @@ def check_shortest(trial: Trial) -> None:
 
 def check_predict(trial: Trial) -> None:
     """predict(slope, intercept, scatter, x, rng) -> one new measurement for each draw."""
-    n = 4000
+    n = 4096
     for x in (8.0, 2.0):
         # The line turns about x = 5, and the scatter is one of two values.
-        slope, height = trial.rng.normal(2, 0.5, n), trial.rng.normal(11, 0.3, n)
-        scatter = trial.rng.choice([0.5, 3.0], n)
+        # Both calls get the same draws, so these are spread evenly: their noise would count twice.
+        u = stats.qmc.Sobol(3, bits=52, rng=trial.rng).random(n)[trial.rng.permutation(n)].T
+        slope, height = 2 + 0.5 * special.ndtri(u[0]), 11 + 0.3 * special.ndtri(u[1])
+        scatter = np.where(u[2] < 0.5, 0.5, 3.0)
         centre, curve = 11 + 2 * (x - 5), math.hypot(0.5 * (x - 5), 0.3)
         apart = math.hypot(0.5 * x, 0.5 * 5, 0.3)
         law = partial(_mixture, centre)
