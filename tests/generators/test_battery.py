@@ -40,6 +40,7 @@ def test_it_catches_a_bad_generator(test):
     assert outcome.observed.sum() == pytest.approx(outcome.expected.sum())
 
 
+@pytest.mark.needs_numba
 @pytest.mark.parametrize("test", battery.TESTS)
 def test_its_p_values_are_uniform(test):
     # benchmarks/battery.py does the same with many more streams.
@@ -65,6 +66,7 @@ def test_a_constant_fails_and_nothing_hangs(value):
     assert card.failures("yours") == list(battery.TESTS)
 
 
+@pytest.mark.needs_numba
 def test_a_larger_size_keeps_a_good_generator_and_convicts_a_doubtful_one():
     card = battery.report_card(["pcg64", "drand48"], size=3)
     assert card.failures("pcg64") == [] and "monkey" in card.failures("drand48")
@@ -119,12 +121,17 @@ def test_closest_distance_against_scipy(d):
         )
 
 
-def test_parking_against_brute_force_and_the_calibration():
+def test_parking_against_brute_force():
     rng, cars = np.random.default_rng(1), np.empty((0, 2))
     for car in (u := rng.random((2500, 2))) * 100:
         if np.all(abs(cars - car).max(axis=1) > 1):
             cars = np.vstack([cars, car])
     assert geometry.cars_parked(u) == len(cars)
+
+
+@pytest.mark.needs_numba
+def test_parking_against_the_calibration():
+    rng = np.random.default_rng(1)
     parked = [geometry.cars_parked(rng.random(24_000)) for _ in range(900)]
     assert abs(np.mean(parked) - geometry.PARKED_MEAN) < 4 * geometry.PARKED_SPREAD / 30
 

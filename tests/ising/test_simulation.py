@@ -5,13 +5,12 @@ import dataclasses
 import numpy as np
 import pytest
 
-from mclab import ReliabilityWarning, _compiled, generators, ising
+from mclab import ReliabilityWarning, generators, ising
 from mclab.estimate import collect_warnings
 
 TC = ising.T_CRITICAL
 METHODS = ["metropolis", "heat_bath", "wolff"]
 NAMES = [field.name for field in dataclasses.fields(ising.Exact)]
-needs_numba = pytest.mark.skipif(not _compiled.AVAILABLE, reason="too slow without numba")
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -39,7 +38,7 @@ def test_every_order_matches_kaufman_on_odd_and_even_sides(method, order, size):
     assert run.energy.pull(ising.kaufman(size, 2.5).energy) > 4  # The test has teeth.
 
 
-@needs_numba
+@pytest.mark.needs_numba
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("t", [2.0, TC, 3.0])
 def test_pulls_have_mean_zero_and_width_one(method, t):
@@ -52,7 +51,7 @@ def test_pulls_have_mean_zero_and_width_one(method, t):
             assert abs(pulls.std(ddof=1) - 1) < 4 / np.sqrt(2 * repeats)
 
 
-@needs_numba
+@pytest.mark.needs_numba
 def test_the_methods_agree_on_a_cube_in_a_field():
     first, *others = (
         ising.simulate(6, 4.5, 10_000, method, dimensions=3, field=0.1, rng=4).energy
@@ -62,13 +61,13 @@ def test_the_methods_agree_on_a_cube_in_a_field():
         assert abs(first.value - other.value) < 4 * np.hypot(first.error, other.error)
 
 
-@needs_numba
+@pytest.mark.needs_numba
 def test_r250_biases_wolff_as_ferrenberg_landau_and_wong_found():
     run = ising.simulate(16, TC, 250_000, "wolff", rng=generators.create("r250", seed=5))
     assert run.heat_capacity.pull(ising.kaufman(16, TC).heat_capacity) < -4
 
 
-@needs_numba
+@pytest.mark.needs_numba
 def test_binder_cumulants_cross_at_the_critical_point():
     rng, grid = np.random.default_rng(6), np.linspace(4.42, 4.58, 5)
     small, large = (
@@ -87,6 +86,7 @@ def with_cumulants(grid, values, error):
     return runs
 
 
+@pytest.mark.needs_numba
 def test_the_error_of_a_crossing_holds_and_bad_fits_are_named():
     rng, grid = np.random.default_rng(7), np.linspace(1, 2, 6)
     flat, curve = with_cumulants(grid, 0 * grid, 0.0), (grid - 1.3) * grid

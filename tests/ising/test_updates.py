@@ -12,7 +12,6 @@ UPDATES = [
     *[(m, o) for m in ("metropolis", "heat_bath") for o in ("red_black", "typewriter", "random")],
     ("wolff", None),
 ]
-needs_numba = pytest.mark.skipif(not _compiled.AVAILABLE, reason="the fast kernel needs numba")
 
 
 @settings(derandomize=True, deadline=None, max_examples=150)
@@ -41,7 +40,7 @@ def test_each_site_has_one_colour_that_no_neighbour_shares(size, d):
     assert not any((mask & np.roll(mask, 1, axis)).any() for mask in masks for axis in range(d))
 
 
-@needs_numba
+@pytest.mark.needs_numba("there is no fast kernel")
 @pytest.mark.parametrize("shape", [(2,), (5000,), (2, 2), (6, 6), (130, 130), (18, 18, 18)])
 def test_the_fast_sweep_is_the_readable_one_where_chance_plays_no_part(shape):
     from mclab.ising import _red_black, checkerboard
@@ -58,7 +57,7 @@ def test_the_fast_sweep_is_the_readable_one_where_chance_plays_no_part(shape):
     assert np.array_equal(fast, slow)
 
 
-@needs_numba
+@pytest.mark.needs_numba("there is no fast kernel")
 def test_the_fast_generator_is_xoshiro128_plus_plus():
     from mclab.ising._red_black import LANES, fill
 
@@ -103,7 +102,7 @@ def test_what_is_no_lattice_is_refused(spins, words):
         ising.evolve(spins, 2.0)
 
 
-@needs_numba
+@pytest.mark.needs_numba("there is no fast kernel")
 @pytest.mark.parametrize("shape", [(9,), (7, 7), (8, 8), (3, 3, 3)])
 def test_numpy_alone_makes_the_same_red_black_sweeps(shape, monkeypatch):
     def history():

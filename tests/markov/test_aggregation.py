@@ -46,6 +46,7 @@ def test_walkers_strike_a_rod_as_laplaces_equation_says():
     assert tips.pull(6 / 28) > 4  # their share of the shore
 
 
+@pytest.mark.needs_numba
 def test_the_dimension_is_the_published_one_unless_walkers_rarely_stick():
     rng = np.random.default_rng(1)
     for stickiness, times, agrees in ((1, 60, True), (0.05, 30, False)):

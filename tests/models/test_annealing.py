@@ -68,6 +68,7 @@ def test_tours_at_a_fixed_temperature_have_boltzmanns_weights():
     assert abs(length.pull(right)) < 4 < abs(length.pull(wrong))
 
 
+@pytest.mark.needs_numba
 def test_annealing_mostly_finds_the_shortest_tour_and_greedy_descent_does_not():
     rng, found = np.random.default_rng(1), []
     for cities in rng.random((8, 30, 2)):

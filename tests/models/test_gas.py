@@ -69,6 +69,7 @@ def test_the_sweeps_between_snapshots_are_recorded_too(monkeypatch):
     assert np.allclose(gas.advance(gas.on_a_grid(30, 0.5), 1, 25, 0.2, rng=1).energies, seen)
 
 
+@pytest.mark.needs_numba
 @pytest.mark.parametrize("d", [2, 3])
 def test_two_particles_match_quadrature(d):
     def mean(f, t):
@@ -84,6 +85,7 @@ def test_two_particles_match_quadrature(d):
     assert abs(run.pressure.pull(density * 0.8 + mean(virial, 0.8) / d / 4**d + tail[1])) < 4
 
 
+@pytest.mark.needs_numba
 @pytest.mark.parametrize("t", [1.2, 6])
 def test_a_thin_gas_is_ideal_but_for_the_second_virial_coefficient(t):
     ratio = gas.simulate(100, 0.005, t, 15_000, rng=1).pressure / (0.005 * t)
@@ -91,6 +93,7 @@ def test_a_thin_gas_is_ideal_but_for_the_second_virial_coefficient(t):
     assert abs(ratio.value - 1) < 0.03
 
 
+@pytest.mark.needs_numba
 def test_nists_vapour_and_liquid():
     # NIST Standard Reference Simulations: 500 particles, T = 0.85, a cutoff of 3 and its tail.
     vapour = gas.simulate(500, 0.009, 0.85, 2000, rng=1).energy
