@@ -2,10 +2,10 @@
 
 import statistics
 
-from benchmarks.table import NotInstalledError, Race
+from benchmarks.table import Figure, NotInstalledError, Race
 from tools import browser
 
-PRESSES, WARM_UP = 11, 2
+PRESSES, WARM_UP = 21, 2
 CASES = ("a log axis and a legend", "linear axes and no legend", "the same, with new limits")
 
 DRAW = """
@@ -38,6 +38,13 @@ def peer(n):
         figure.legend(loc="lower center", ncols=3)
     plt.show()
 """
+# The floor: a slider that only swaps two finished pictures.
+SWAP = """
+pictures = [ours.render(n=n) for n in (2000, 2100)]
+slider, image = ipywidgets.IntSlider(), ipywidgets.Image(value=pictures[0])
+slider.observe(lambda change: setattr(image, "value", pictures[change.new % 2]), "value")
+ipywidgets.HBox([slider, image])
+"""
 # From the key event to the first frame that starts after a new picture has loaded.
 STOPWATCH = """cell => { window.waited = new Promise(done => {
     cell.addEventListener('keydown', key => {
@@ -54,10 +61,10 @@ def rows():
         raise NotInstalledError("Chromium was not found; install it, or set MCLAB_BROWSER")
     with browser.jupyterlab() as lab:
         for case, name in enumerate(CASES):
-            sources = [code.format(case=case) for code in (EXPLORE, INTERACT)]
+            sources = [code.format(case=case) for code in (EXPLORE, INTERACT, SWAP)]
             with lab.open(lab.write(f"latency{case}.ipynb", DRAW, *sources)) as page:
                 browser.run_all(page)
-                waits: list[list[float]] = [[], []]
+                waits: list[list[float]] = [[], [], []]
                 for _ in range(WARM_UP + PRESSES):
                     for index, times in enumerate(waits, start=1):
                         cell = page.locator(".jp-CodeCell").nth(index)
@@ -67,5 +74,6 @@ def rows():
                         cell.evaluate(STOPWATCH)
                         page.keyboard.press("ArrowRight")
                         times.append(page.evaluate("window.waited"))
-                ours, peer = (statistics.median(times[WARM_UP:]) for times in waits)
+                ours, peer, floor = (statistics.median(times[WARM_UP:]) for times in waits)
             yield Race(f"Key press to pixels: {name}", "ms", ours, "`interact`", peer, target=5)
+        yield Figure("Key press to pixels: a finished picture, with no drawing", "ms", floor)

@@ -3,7 +3,8 @@
     python tools/installs.py [wheel] [git] [--solutions] [--all]
 
 wheel: the built wheel, on the lowest versions that it allows, runs every handout.
-git:   the last commit, from a git URL and on the newest versions, runs two lessons.
+git:   the last commit, from a git URL and on the newest versions, runs two lessons;
+       then numba is removed, and every call that it compiled must still run.
 
 It needs uv and git, and Python 3.11 or 3.12, since the lowest versions have no later wheels.
 """
@@ -112,6 +113,10 @@ def from_git(env: Environment, every_lesson: bool) -> None:
     serves(env, committed)
     chosen = [name for name in committed if every_lesson or name[:2] in ("00", "03")]
     env.run_lessons(*(f"mclab-lessons/{name}" for name in chosen))
+
+    env.uv("pip", "uninstall", "--python", env.python, "numba", "llvmlite")
+    env.run(env.python, "-c", "from mclab.warm import TOPICS; [go() for go in TOPICS.values()]")
+    print("With numba removed, every compiled call still runs.", flush=True)
 
 
 def serves(env: Environment, lessons: list[str]) -> None:

@@ -64,4 +64,4 @@ jobs:
           python-version: "3.11"
       - run: pip install uv
       - run: python tools/installs.py
-      - run: python -m tools.no_numba
+      - run: .ci/no-numba

@@ -25,7 +25,7 @@ def occupy(gaps: NDArray[np.int16], x: int, y: int) -> None:
     """Put a particle on the map."""
     i, j = x + len(gaps) // 2, y + len(gaps) // 2
     around = gaps[i - SIGHT : i + SIGHT + 1, j - SIGHT : j + SIGHT + 1]
-    np.minimum(around, _SQUARES, around)
+    around[:] = np.minimum(around, _SQUARES)
 
 
 @jit

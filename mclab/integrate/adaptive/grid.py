@@ -41,12 +41,13 @@ class Grid:
         x = u * self.bins
         index, jacobian = x.astype(np.int64), np.ones(u.shape[1])
         np.minimum(index, self.bins - 1, out=index)
-        for row, i, edges in zip(x, index, self.edges, strict=True):
-            widths = (edges[1:] - edges[:-1]).take(i)
+        for row, i, edges, steps in zip(x, index, self.edges, np.diff(self.edges), strict=True):
+            widths = steps.take(i)
             row -= i
             row *= widths
             row += edges.take(i)
-            jacobian *= self.bins * widths
+            widths *= self.bins
+            jacobian *= widths
         return x, jacobian, index
 
     def jacobian(self, x: Floats) -> Floats:

@@ -3,8 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mclab._inputs import Floats, Ints
+from mclab._inputs import Floats
 
 
 def shifted_nets(d: int, n: int, sets: int, rng: np.random.Generator) -> Floats:
@@ -22,14 +23,14 @@ def shifted_nets(d: int, n: int, sets: int, rng: np.random.Generator) -> Floats:
     """
     m = (n - 1).bit_length()
     u = rng.random((d, sets, n))
-    u += _slices(d, m)[:, None, :n] ^ rng.integers(2**m, size=(d, sets, 1))
-    u /= 2**m
+    u += _slices(d, m)[:, None, :n] ^ rng.integers(2**m, size=(d, sets, 1)).astype(np.int32)
+    u *= 0.5**m
     return u.reshape(d, -1)
 
 
 @lru_cache(maxsize=4)
-def _slices(d: int, m: int) -> Ints:
+def _slices(d: int, m: int) -> NDArray[np.int32]:
     from scipy.stats import qmc
 
     points = qmc.Sobol(d, scramble=False).random_base2(m)
-    return np.ascontiguousarray(points.T * 2**m, dtype=np.int64)
+    return np.ascontiguousarray(points.T * 2**m, dtype=np.int32)
