@@ -72,7 +72,8 @@ def walk(page: Page) -> tuple[list[int], list[list]]:
 
 def skipped(cell: NotebookNode) -> bool:
     """Tell whether a class has no use for the cell."""
-    return "solution" in cell.metadata.get("tags", []) or "lab.setup()\n" in cell.source + "\n"
+    sets_up = "lab.setup()\n" in cell.source + "\n" and not cell.get("outputs")
+    return sets_up or "solution" in cell.metadata.get("tags", [])
 
 
 def reluctance(before: NotebookNode, cell: NotebookNode) -> float:
