@@ -40,7 +40,7 @@ def towns(axes: Sequence[Axes], outbreaks: Mapping[str, Outbreak]) -> None:
             ax.plot(x, y, "o", color=shade, markersize=size, markeredgewidth=0, label=label)
         ax.set(position=(left, 0.14, width, 0.74), aspect=1, anchor="C")
         ax.set_axis_off()
-        place = {"transform": ax.figure.transFigure, "ha": "center", "size": 13}
+        place: dict[str, Any] = {"transform": ax.figure.transFigure, "ha": "center", "size": 13}
         ax.text(left + width / 2, 0.9, f"{name}: {outbreak.size:.0%}", color=colour, **place)
         curves.plot(outbreak.infected, color=colour)
     curves.set(position=(0.765, 0.215, 0.21, 0.66), xlabel="day", ylabel="infected")
@@ -51,8 +51,9 @@ def network(ax: Axes, graph: Any, sizes: ArrayLike, colours: Any = BLUE) -> None
     index = {node: i for i, node in enumerate(graph)}
     links = tuple((index[a], index[b]) for a, b in graph.edges)
     places = _layout(len(index), links)
+    x, y = places.T
     segments(ax, places[np.array(links)], color=GREY, linewidth=0.6, zorder=1)
-    ax.scatter(*places.T, s=sizes, c=colours, edgecolors="white", linewidths=0.6, zorder=2)
+    ax.scatter(x, y, s=sizes, c=colours, edgecolors="white", linewidths=0.6, zorder=2)
     ax.set_axis_off()
 
 

@@ -116,7 +116,7 @@ def check_predict(trial: Trial) -> None:
 
 
 def _mixture(centre: float, curve: float, scatters: tuple[float, float], y: Floats) -> Floats:
-    return sum(special.ndtr((y - centre) / math.hypot(curve, s)) for s in scatters) / np.float64(2)
+    return np.mean([special.ndtr((y - centre) / math.hypot(curve, s)) for s in scatters], axis=0)
 
 
 def check_evidence(trial: Trial) -> None:
