@@ -3,7 +3,7 @@
     python tools/installs.py [wheel] [git] [--solutions] [--all]
 
 wheel: the built wheel, on the lowest versions that it allows, runs every handout.
-git:   the last commit, from a git URL and on the newest versions, runs two lessons;
+git:   the course, from a local git URL and on the newest versions, runs two lessons;
        then numba is removed, and every call that it compiled must still run.
 
 It needs uv and git, and Python 3.11 or 3.12, since the lowest versions have no later wheels.
@@ -106,12 +106,17 @@ def from_the_wheel(env: Environment, solutions: bool) -> None:
 
 
 def from_git(env: Environment, every_lesson: bool) -> None:
-    """Check that the last commit installs from its URL, and runs."""
-    env.install(f"git+{ROOT.as_uri()}")
-    files = env.run("git", "-C", ROOT, "ls-tree", "--name-only", "HEAD:notebooks", capture=True)
-    committed = [name for name in files.split() if name in LESSONS]
-    serves(env, committed)
-    chosen = [name for name in committed if every_lesson or name[:2] in ("00", "03")]
+    """Check that the files that git would keep install from a URL, and run."""
+    # A repository of its own, since a checkout may be shallow, or a download with no history.
+    repository = env.folder / "repository"
+    env.run("git", "init", "--quiet", repository)
+    git = ["git", "-C", repository, "--work-tree", ROOT]
+    author = ["-c", "user.name=mclab", "-c", "user.email=mclab@localhost"]
+    env.run(*git, "add", "--all")
+    env.run(*git, *author, "commit", "--quiet", "--no-gpg-sign", "--message", "The course")
+    env.install(f"git+{repository.as_uri()}")
+    serves(env, LESSONS)
+    chosen = [name for name in LESSONS if every_lesson or name[:2] in ("00", "03")]
     env.run_lessons(*(f"mclab-lessons/{name}" for name in chosen))
 
     env.uv("pip", "uninstall", "--python", env.python, "numba", "llvmlite")

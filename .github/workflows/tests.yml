@@ -57,8 +57,6 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v6
-        with:
-          fetch-depth: 0 # The install from a git URL clones this checkout.
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
