@@ -16,7 +16,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.table import Figure, Race
-from benchmarks.timing import best_times, timed
+from benchmarks.timing import best_times
 from mclab import bayes
 from mclab.estimate import collect_warnings
 
@@ -67,7 +67,7 @@ PROBLEMS = {  # model, x, sigma, priors, likelihood
 
 
 def with_emcee(model, y, priors, truth, move):
-    import emcee
+    from benchmarks.mcmc import theirs
 
     means, widths = np.transpose([prior.args for prior in priors.values()])
 
@@ -77,26 +77,17 @@ def with_emcee(model, y, priors, truth, move):
         return -(squares + (((theta - means) / widths) ** 2).sum(axis=1)) / 2
 
     start = np.random.default_rng(0).normal(truth, 0.01, (32, len(truth)))
-    moves = getattr(emcee.moves, f"{move}Move")()
-    sampler = emcee.EnsembleSampler(*start.shape, log_prob, moves=moves, vectorize=True)
-    sampler.run_mcmc(emcee.State(start, random_state=np.random.RandomState(0).get_state()), 2000)
-    return sampler.get_chain(discard=200).swapaxes(0, 1)
+    return theirs(log_prob, start, move, 2000)
 
 
 def with_mclab(model, y, priors):
     return bayes.fit(model, X, y, 1, priors, rng=0).draws
 
 
-def rate(sampler, *arguments):
-    """Return the effective samples of a run in a second of processor time."""
-    from arviz_stats.base import array_stats
-
-    seconds, draws = timed(partial(sampler, *arguments))
-    return array_stats.ess(draws, chain_axis=0, draw_axis=1).min() / seconds
-
-
 def rows():
     """Yield the time of a small fit, and effective samples a second against emcee."""
+    from benchmarks.mcmc import effective  # It needs emcee, which the rest of this file does not.
+
     noise = np.random.default_rng(0).normal(size=len(X))
     models = {
         "a line": line,
@@ -107,9 +98,10 @@ def rows():
         yield Figure(f"`bayes.fit` to 50 points, {name}", "s", seconds, 1)
     for model, priors, truth in ((line, OF_LINE, (2, 1)), (decay, OF_DECAY, (10, 3, 1))):
         given = model, model(X, *truth) + noise, priors
-        best, move = max((rate(with_emcee, *given, truth, m), m) for m in ("Stretch", "DE"))
+        best, move = max((effective(with_emcee, *given, truth, m)[0], m) for m in ("Stretch", "DE"))
+        rate, _ = effective(with_mclab, *given)
         label = f"`bayes.fit`, {model.__name__}: effective samples a second"
-        yield Race(label, "", rate(with_mclab, *given), f"emcee, {move}", best, more_is_better=True)
+        yield Race(label, "", rate, f"emcee, {move}", best, more_is_better=True)
 
 
 def coverage(name, repeats):

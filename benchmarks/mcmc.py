@@ -32,11 +32,11 @@ def ours(log_prob, start, jumps=True):
     return mcmc.sample(log_prob, start, STEPS, jumps=jumps, rng=0).draws
 
 
-def theirs(log_prob, start, move):
+def theirs(log_prob, start, move, steps=STEPS):
     moves = getattr(emcee.moves, f"{move}Move")()
     sampler = emcee.EnsembleSampler(*start.shape, log_prob, moves=moves, vectorize=True)
-    sampler.run_mcmc(emcee.State(start, random_state=np.random.RandomState(0).get_state()), STEPS)
-    return sampler.get_chain(discard=STEPS // 10).swapaxes(0, 1)
+    sampler.run_mcmc(emcee.State(start, random_state=np.random.RandomState(0).get_state()), steps)
+    return sampler.get_chain(discard=steps // 10).swapaxes(0, 1)
 
 
 def effective(sampler, *arguments):

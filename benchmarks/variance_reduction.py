@@ -12,25 +12,22 @@ from mclab.models import genz
 from tests.integrate.methods import METHODS, on_genz
 
 
-def measure(experiment, repeats, seed):
-    """Return the repeats, and the CPU time of one."""
-    analysis.repeat(experiment, 1, rng=0)  # Imports happen on first use.
-    seconds, runs = timed(lambda: analysis.repeat(experiment, repeats, rng=seed))
-    return runs, seconds / repeats
+def crude_on_genz(family, d, n):
+    """Return the peer's experiment and the exact answer, as `on_genz` does for a method."""
+    case = genz.problem(family, d)
+    return lambda rng: integrate.crude(case.f, case.bounds, n, rng=rng), case.exact
 
 
 def rows():
     """Yield the time to reach 0.1%, against `crude`: a geometric mean over the 18 problems."""
     cases = [(family, d) for family in genz.FAMILIES for d in (2, 4, 8)]
 
-    def cost(experiment, exact):
-        runs, seconds = measure(experiment, 10, 1)
-        return 1e3 * seconds * np.mean((runs.errors / (1e-3 * exact)) ** 2)
+    def cost(experiment, exact, repeats=10):
+        analysis.repeat(experiment, 1, rng=0)  # Imports happen on first use.
+        seconds, runs = timed(lambda: analysis.repeat(experiment, repeats, rng=1))
+        return 1e3 * seconds / repeats * np.mean((runs.errors / (1e-3 * exact)) ** 2)
 
-    def crude(case):
-        return lambda rng: integrate.crude(case.f, case.bounds, 1e4, rng=rng), case.exact
-
-    peer = gmean([cost(*crude(genz.problem(*case))) for case in cases])
+    peer = gmean([cost(*crude_on_genz(*case, 1e4)) for case in cases])
     for method in [*METHODS, "conditional"]:
         ours = gmean([cost(*on_genz(method, *case, 1e4)) for case in cases])
         yield Race(f"Time × variance: {method}", "ms", ours, "`crude`", peer)
@@ -41,11 +38,9 @@ def row(method, dimensions, n, repeats, verbose):
     cover, warn, wrong, gain = [], {}, [], []
     cases = [(family, d) for family in genz.FAMILIES for d in dimensions]
     for seed, (family, d) in enumerate(cases):
-        case, (experiment, exact) = genz.problem(family, d), on_genz(method, family, d, n)
-        runs, _ = measure(experiment, repeats, seed)
-        crude, _ = measure(
-            lambda rng, case=case: integrate.crude(case.f, case.bounds, n, rng=rng), 10, seed
-        )
+        experiment, exact = on_genz(method, family, d, n)
+        runs = analysis.repeat(experiment, repeats, rng=seed)
+        crude = analysis.repeat(crude_on_genz(family, d, n)[0], 10, rng=seed)
         cover.append(runs.coverage(exact))
         warn[family, d] = runs.warned.mean()
         wrong.append(runs.silently_wrong(exact))

@@ -1,13 +1,14 @@
 """The compiled calls, against the same calls where numba is missing."""
 
+from benchmarks.sizes import SIR
 from benchmarks.table import Race
 from benchmarks.timing import in_new_process
 
-SETUP = """
+SETUP = f"""
 import numpy as np
 from mclab import generators, ising, kinetic, markov
 from mclab.models import gas
-sir = [("S + I -> 2 I", 1e-4), ("I -> R", 0.01)], dict(S=999, I=1, R=0), np.arange(251)
+sir = {SIR}
 """
 CALLS = {
     "10⁵ numbers of `ran2`": "generators.create('ran2').random(10**5)",

@@ -96,7 +96,7 @@ def from_the_wheel(env: Environment, solutions: bool) -> None:
     frozen = env.run("uv", "--no-config", "-q", "pip", "freeze", "-p", env.python, capture=True)
     print(*(line for line in frozen.split() if line.partition("==")[0] in names), flush=True)
 
-    serves(env, LESSONS)
+    serves(env)
     env.mclab("warm")
     compiled = set(env.folder.glob("numba/**/*.nbc"))
     env.mclab("copy", "handouts", *([] if solutions else ["--no-solutions"]))
@@ -115,7 +115,7 @@ def from_git(env: Environment, every_lesson: bool) -> None:
     env.run(*git, "add", "--all")
     env.run(*git, *author, "commit", "--quiet", "--no-gpg-sign", "--message", "The course")
     env.install(f"git+{repository.as_uri()}")
-    serves(env, LESSONS)
+    serves(env)
     chosen = [name for name in LESSONS if every_lesson or name[:2] in ("00", "03")]
     env.run_lessons(*(f"mclab-lessons/{name}" for name in chosen))
 
@@ -124,8 +124,8 @@ def from_git(env: Environment, every_lesson: bool) -> None:
     print("With numba removed, every compiled call still runs.", flush=True)
 
 
-def serves(env: Environment, lessons: list[str]) -> None:
-    """See that `mclab start` serves the `lessons` and the sliders' extension, on loopback."""
+def serves(env: Environment) -> None:
+    """See that `mclab start` serves the lessons and the sliders' extension, on loopback."""
     options = ["--no-browser", "--port=0", "--LabApp.extension_manager=readonly"]
     log, deadline = env.folder / "jupyterlab.log", time.monotonic() + PATIENCE
     with log.open("wb") as file:
@@ -151,7 +151,7 @@ def serves(env: Environment, lessons: list[str]) -> None:
             _ask(info, "api/shutdown", b"")
         require("@jupyter-widgets/jupyterlab-manager" in page, "the page has no sliders' extension")
         served = sorted(entry["name"] for entry in listing["content"])
-        require(served == lessons, f"JupyterLab serves {served}, not {lessons}")
+        require(served == LESSONS, f"JupyterLab serves {served}, not {LESSONS}")
         server.wait(PATIENCE)
     finally:
         server.kill()

@@ -91,8 +91,9 @@ def fit(
             peaks = separate([*peaks, summit(posterior, some[np.nanargmax(posterior(some))])])
             draws = posterior.parameters(run.z)
             r_hat, sizes = np.transpose([r_hat_and_size(v) for v in np.moveaxis(draws, 2, 0)])
-            unconverged = doubts.of_chains(posterior, weighty(peaks), r_hat, sizes)
-            if not unconverged or (len(weighty(peaks)) > 1 and r_hat.max() > 1.5):
+            rivals = weighty(peaks)
+            unconverged = doubts.of_chains(posterior, rivals, r_hat, sizes)
+            if not unconverged or (len(rivals) > 1 and r_hat.max() > 1.5):
                 break
         best = peaks[0]
         astray = unconverged or doubts.of_search(posterior, best, arrivals, run.z)

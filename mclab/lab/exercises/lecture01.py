@@ -1,14 +1,13 @@
 """Checks for 01_modeling."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from mclab._inputs import Floats
+from mclab.lab.exercises.lecture06 import whole_numbers
 from mclab.lab.trial import Trial
 from mclab.models import queue
 
@@ -112,20 +111,17 @@ def check_preachers(trial: Trial) -> None:
     """winners(friends, n, rng) -> whose opinion wins, in each of n runs."""
     friends, n = [[1, 2, 3], [0, 2], [0, 1], [0]], 300
     degrees = np.array([len(known) for known in friends])
+    preaching, listening, even = (
+        whole_numbers(weights / weights.sum()) for weights in (1 / degrees, degrees, np.ones(4))
+    )
     trial.draws(
         (friends, n),
         (n,),
-        _law(1 / degrees),
+        preaching,
         of=("winners", np.ravel),
         slips={
-            "the chosen person listens, as in the voter model, and does not preach": _law(degrees),
-            "every link is used equally often, or the friends are ignored": _law(np.ones(4)),
+            "the chosen person listens, as in the voter model, and does not preach": listening,
+            "every link is used equally often, or the friends are ignored": even,
         },
         advice="Does every run start afresh, and go on until all agree?",
     )
-
-
-def _law(weights: ArrayLike) -> Callable[[Floats], Floats]:
-    """Return the cumulative distribution of 0, 1, 2, ..., drawn in proportion to the weights."""
-    below = np.append(0, np.cumsum(weights)) / np.sum(weights)
-    return lambda x: below[np.searchsorted(np.arange(len(below) - 1), x, side="right")]

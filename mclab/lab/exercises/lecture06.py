@@ -31,7 +31,7 @@ def _tabulated(grid: Floats, heights: Floats) -> Law:
     return partial(np.interp, xp=grid, fp=sums / sums[-1])
 
 
-def _steps(chances: ArrayLike, first: int = 0) -> Law:
+def whole_numbers(chances: ArrayLike, first: int = 0) -> Law:
     """Return the law of whole numbers from `first` on."""
     sums = np.append(0, np.cumsum(chances))
     return lambda x: sums[np.clip(np.floor(x) - first + 1, 0, len(sums) - 1).astype(np.int64)]
@@ -92,13 +92,15 @@ def check_die(trial: Trial) -> None:
         p, k = np.divide(weights, sum(weights)), len(weights)
         unscaled = np.diff(np.minimum([0, *np.cumsum(weights), 1e9], 1))
         slips = {
-            "the running sum is not divided by the total weight": _steps(unscaled),
-            "the faces are counted from 1, not from 0": _steps(p, 1),
-            "the index is one too low": _steps(p, -1),
-            "the weights are ignored": _steps(np.full(k, 1 / k)),
-            "the sums above u are counted, not those below": _steps(p[::-1], 1),
+            "the running sum is not divided by the total weight": whole_numbers(unscaled),
+            "the faces are counted from 1, not from 0": whole_numbers(p, 1),
+            "the index is one too low": whole_numbers(p, -1),
+            "the weights are ignored": whole_numbers(np.full(k, 1 / k)),
+            "the sums above u are counted, not those below": whole_numbers(p[::-1], 1),
         }
-        draws = trial.draws((np.array(weights), N), (N,), _steps(p), slips=slips, advice=advice)
+        draws = trial.draws(
+            (np.array(weights), N), (N,), whole_numbers(p), slips=slips, advice=advice
+        )
         if (strays := draws[~np.isin(draws, np.flatnonzero(p))]).size:
             raise trial.fail(f"returned {strays[0]:g}, which is not a face with any weight.")
 
